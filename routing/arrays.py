@@ -1,0 +1,29 @@
+"""The array type, and index tricks that several layers share."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+def offsets(sizes: Array) -> Array:
+    """Where each run starts when runs of these sizes lie end to end, and where the last one ends."""
+    starts = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=starts[1:])
+    return starts
+
+
+def ranges(starts: Array, sizes: Array) -> Array:
+    """`arange(start, start + size)` for each pair, joined."""
+    return np.repeat(starts - offsets(sizes)[:-1], sizes) + np.arange(sizes.sum())
+
+
+def cheapest_arcs(tail: Array, head: Array, cost: Array) -> Array:
+    """Indices of the cheapest arc between each pair of distinct ends, by tail then head; the first wins a tie."""
+    order = np.lexsort((cost, head, tail))
+    tail, head = tail[order], head[order]
+    first = np.ones(len(order), bool)
+    first[1:] = (tail[1:] != tail[:-1]) | (head[1:] != head[:-1])
+    return order[first & (tail != head)]

@@ -1,0 +1,1 @@
+"""A town as a value: loading, downloading, storing, and finding places in it."""

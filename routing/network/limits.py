@@ -1,0 +1,18 @@
+"""The largest inputs that are accepted. docs/towns.md states them for users."""
+
+from routing.errors import RoutingError
+
+MAX_JUNCTIONS = 500_000
+MAX_EDGES = 1_500_000
+MAX_SHAPE_POINTS = 6_000_000
+MAX_FILE_BYTES = 600_000_000
+MAX_PBF_BYTES = 60_000_000  # PBF packs about ten times as much into a byte
+MAX_DOWNLOAD_KM2 = 5_000
+MAX_SPAN_KM = 2_000
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise RoutingError(
+            f"The network has more than the limit of {limit:,} {what}; cut it to a smaller area."
+        )

@@ -1,0 +1,38 @@
+"""OpenStreetMap extracts, XML or PBF."""
+
+from pathlib import Path
+
+import osmium
+
+from routing.errors import RoutingError, first_line
+from routing.network import limits, tags
+from routing.network.town import Town
+from routing.network.ways import Way, town_from_ways
+
+
+def read_osm(name: str, path: Path, file_format: str, mode: str) -> Town:
+    """`file_format` is osmium's name for it, such as "pbf" or "osm.gz"."""
+    source = osmium.io.File(str(path.resolve()), file_format)
+    ways: list[Way] = []
+    locations: dict[int, tuple[float, float]] = {}
+    wanted: set[int] = set()
+    try:
+        # Two passes, because Overpass and editors write ways before nodes, or with negative ids.
+        for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(
+            osmium.filter.KeyFilter("highway")
+        ):
+            assert isinstance(way, osmium.osm.Way)
+            way_tags = {tag.k: tag.v.strip() for tag in way.tags}
+            if way.visible and tags.is_open(way_tags, mode):
+                ways.append(Way([node.ref for node in way.nodes], way_tags))
+                wanted.update(ways[-1].nodes)
+                limits.check_count(len(wanted), limits.MAX_SHAPE_POINTS, "road points")
+        for node in osmium.FileProcessor(source, osmium.osm.NODE):
+            assert isinstance(node, osmium.osm.Node)
+            if node.id in wanted and node.location.valid():
+                locations[node.id] = (node.location.lat, node.location.lon)
+    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+        raise RoutingError(
+            f"{name} is cut off or is not valid OpenStreetMap data ({first_line(error)}); export it again."
+        ) from None
+    return town_from_ways(name, ways, locations, mode)

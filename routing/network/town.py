@@ -1,0 +1,155 @@
+"""A road network held as arrays."""
+
+import hashlib
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from routing.arrays import Array, offsets, ranges
+from routing.errors import RoutingError
+from routing.network import limits
+from routing.network.geometry import FlatMap, great_circle
+
+CREDIT = "© OpenStreetMap contributors"
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Town:
+    """Junctions and directed edges. A two-way street is two edges. Points are (lat, lon)."""
+
+    name: str
+    ids: Sequence[Hashable]
+    points: Array
+    tail: Array
+    head: Array
+    length: Array  # metres
+    time: Array  # seconds
+    assumed: Array  # the speed is a default, not a posted limit
+    rank: Array  # see tags.rank
+    name_index: Array  # into street_names
+    street_names: Sequence[str]
+    shape_start: Array  # edge e is drawn through shape[shape_start[e] : shape_start[e + 1]]
+    shape: Array
+    mode: str = "drive"
+    place: str = ""  # the geocoder's name for it, if it was downloaded
+    notes: Sequence[str] = ()  # how the source was read; every result repeats them
+    _derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        if len(self.tail) == 0:
+            raise RoutingError(f"{self.name} holds no streets to {self.mode} on; try another area or mode.")
+        limits.check_count(len(self.ids), limits.MAX_JUNCTIONS, "junctions")
+        limits.check_count(len(self.tail), limits.MAX_EDGES, "edges")
+        span = great_circle(*self.points[0], self.points[:, 0], self.points[:, 1]).max() / 1000
+        if span > limits.MAX_SPAN_KM:
+            raise RoutingError(
+                f"{self.name} spans {span:,.0f} km, over the limit of {limits.MAX_SPAN_KM:,} km; "
+                "check its coordinates, or cut it to a smaller area."
+            )
+
+    def __repr__(self) -> str:
+        return f"<Town {self.name!r}: {len(self.ids):,} junctions, {len(self.tail):,} edges>"
+
+    def __reduce__(self) -> tuple[type["Town"], tuple[Any, ...]]:
+        # Workers rebuild what is derived; some of it holds locks.
+        return Town, tuple(getattr(self, item.name) for item in fields(self) if item.init)
+
+    def derived(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Something that depends on the town alone, built once."""
+        if key not in self._derived:
+            self._derived.setdefault(key, build())
+        return self._derived[key]
+
+    def line(self, edge: int) -> Array:
+        return self.shape[self.shape_start[edge] : self.shape_start[edge + 1]]
+
+    def street_name(self, edge: int) -> str:
+        return self.street_names[self.name_index[edge]]
+
+    @cached_property
+    def index(self) -> dict[Hashable, int]:
+        return {node: position for position, node in enumerate(self.ids)}
+
+    @cached_property
+    def flat_map(self) -> FlatMap:
+        lat, lon = self.points[np.argsort(self.points[:, 0])[len(self.points) // 2]]
+        return FlatMap(float(lat), float(lon))
+
+    @cached_property
+    def xy(self) -> Array:
+        return self.flat_map.project(self.points)
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """South, west, north, east."""
+        (south, west), (north, east) = self.shape.min(axis=0).tolist(), self.shape.max(axis=0).tolist()
+        return south, west, north, east
+
+    @cached_property
+    def street(self) -> Array:
+        """For each edge, the first edge drawn along the same line, in either direction."""
+        ticks = np.rint(self.shape * 1e7).astype(np.int64)
+        outline = np.add.reduceat(ticks, self.shape_start[:-1])
+        ends = np.sort(np.column_stack((self.tail, self.head)), axis=1)
+        _, first, group = np.unique(
+            np.hstack((ends, outline)), axis=0, return_index=True, return_inverse=True
+        )
+        return first[group.ravel()]
+
+    @cached_property
+    def along_street(self) -> Array:
+        """Whether each edge runs the same way as its `street`."""
+        second = self.shape[self.shape_start[:-1] + 1]
+        same_start = np.abs(second - second[self.street]).max(axis=1) < 1e-7
+        return np.where(self.tail == self.head, same_start, self.tail == self.tail[self.street])
+
+    @cached_property
+    def one_way(self) -> Array:
+        return ~np.isin(self.street, self.street[~self.along_street])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for towns that give the same routes and names."""
+        digest = hashlib.sha256(repr((list(self.ids), list(self.street_names))).encode())
+        for array in (self.points, self.tail, self.head, self.length, self.time, self.rank, self.shape):
+            digest.update(np.ascontiguousarray(array).tobytes())
+        return digest.hexdigest()[:24]
+
+    def lines(self, edges: Array) -> tuple[Array, Array]:
+        """The points of these edges, end to end, and where each edge starts among them."""
+        sizes = np.diff(self.shape_start)[edges]
+        return self.shape[ranges(self.shape_start[edges], sizes)], offsets(sizes)
+
+    def with_junctions(self, keep: Array) -> "Town":
+        """The part of the town among the junctions that `keep` marks."""
+        edges = np.flatnonzero(keep[self.tail] & keep[self.head])
+        kept, ends = np.unique(np.concatenate((self.tail[edges], self.head[edges])), return_inverse=True)
+        shape, shape_start = self.lines(edges)
+        per_edge = {
+            name: getattr(self, name)[edges] for name in ("length", "time", "assumed", "rank", "name_index")
+        }
+        return Town(
+            name=self.name,
+            ids=[self.ids[junction] for junction in kept],
+            points=self.points[kept],
+            tail=ends[: len(edges)],
+            head=ends[len(edges) :],
+            street_names=self.street_names,
+            shape_start=shape_start,
+            shape=shape,
+            mode=self.mode,
+            place=self.place,
+            notes=self.notes,
+            **per_edge,
+        )
+
+
+def number_names(names: Sequence[str]) -> tuple[Array, list[str]]:
+    """Each name's index among the distinct names, and those names."""
+    distinct: dict[str, int] = {}
+    index = np.array([distinct.setdefault(name, len(distinct)) for name in names], np.int64)
+    return index, list(distinct)
