@@ -1,12 +1,12 @@
 """Download a town and keep it."""
 
+import json
 import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
-from shapely.geometry import shape
 
 from routing.errors import RoutingError, check_choice, quoted
 from routing.network import limits, saved, services, tags
@@ -41,11 +41,21 @@ class Request:
         if self.radius is not None and (self.box or not 0 < self.radius < math.inf):
             raise RoutingError("A radius is a positive number of metres, and goes with a place or a point.")
         if self.radius:
-            _check_area(math.pi * (self.radius / 1000) ** 2, f"A radius of {self.radius:,.0f} m")
+            km = self.radius / 1000
+            _check_area(math.pi * km * km, f"A radius of {km:,g} km")
         if self.box:
             south, west, north, east = self.box
             if not (-90 <= south < north <= 90 and -180 <= west < east <= 180):
                 raise RoutingError(f"{self.box} is not a box; give SOUTH,WEST,NORTH,EAST in degrees.")
+
+    @classmethod
+    def of(cls, town: saved.SavedTown) -> "Request":
+        """The request that a saved town was downloaded by."""
+        if not town.request:
+            raise RoutingError(
+                f"{town.name} does not say what area it covers; download it again with `qroute fetch`."
+            )
+        return cls(**town.request)
 
     @property
     def default_name(self) -> str:
@@ -67,9 +77,10 @@ def fetch(request: Request, *, name: str | None = None, say: services.Say = lamb
         name += "-download"
     polygon, place, notes = _outline(request, say)
     lon, lat = polygon.centroid.coords[0]
-    flat = shapely.transform(polygon, lambda lon_lat: FlatMap(lat, lon).project(lon_lat[:, ::-1]))
+    # OSMnx asks for the whole hull of a large or scattered outline.
+    flat = shapely.transform(polygon.convex_hull, lambda lon_lat: FlatMap(lat, lon).project(lon_lat[:, ::-1]))
     west, south, east, north = polygon.bounds
-    _check_area(flat.area / 1e6 if max(east - west, north - south) < 20 else math.inf, place or "The box")
+    _check_area(flat.area / 1e6 if max(east - west, north - south) < 20 else math.inf, place or "The area")
 
     say("Downloading streets")
     kinds = "|".join(sorted(tags.highway_kinds(request.mode)))
@@ -97,7 +108,8 @@ def _outline(request: Request, say: services.Say) -> tuple[Any, str, list[str]]:
         )
     place = str(match["display_name"])
     say(f"Matched {place}")
-    outline = shapely.make_valid(shape(match["geojson"])) if "geojson" in match else shapely.Point()
+    outline = shapely.from_geojson(json.dumps(match.get("geojson")), on_invalid="ignore")
+    outline = shapely.make_valid(outline) if outline else shapely.Point()
     km2 = outline.area * (EARTH_RADIUS * math.pi / 180_000) ** 2 * math.cos(math.radians(float(match["lat"])))
     if km2 >= _SMALLEST_OUTLINE_KM2 and not request.radius:
         return outline.buffer(0), place, []

@@ -1,6 +1,6 @@
 """GraphML, read as a stream.
 
-OSMnx's and NetworkX's readers hold the whole XML tree, and refuse a file over one attribute that we never use.
+OSMnx's and NetworkX's readers hold the whole XML tree, and refuse a file over an attribute we never use.
 """
 
 import re

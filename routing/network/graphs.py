@@ -18,7 +18,7 @@ from routing.network.town import Town, number_names
 Attributes = Mapping[str, Any]
 Edge = tuple[Hashable, Hashable, Attributes]
 
-NODE_ATTRIBUTES = {"x", "y", "lon", "lat"}
+NODE_ATTRIBUTES = {"x", "y", "lon", "lat", "longitude", "latitude"}
 EDGE_ATTRIBUTES = {
     *("length", "travel_time", "speed_kph", "maxspeed", "highway"),
     *("name", "ref", "geometry", "oneway", "from", "to"),
@@ -27,6 +27,7 @@ EDGE_ATTRIBUTES = {
 
 def town_from_graph(graph: Any, mode: str) -> Town:
     limits.check_count(len(graph), limits.MAX_JUNCTIONS, "junctions")
+    limits.check_count(graph.number_of_edges(), limits.MAX_EDGES, "edges")
     edges = list(graph.edges(data=True))
     if not graph.is_directed():
         edges = [arc for edge in edges for arc in both_ways(edge)]
@@ -69,9 +70,13 @@ def town_from_records(
     time, assumed = np.array(
         [_time(edge[2], metres, mode) for edge, metres in zip(edges, length, strict=True)]
     ).T
-    untimed = sum("travel_time" not in data for _, _, data in edges)
-    if 0 < untimed < len(edges):
-        notes.append(f"'travel_time' is missing on {untimed:,} edges, whose times come from their speeds.")
+    if mode == "drive" and any("travel_time" in data for _, _, data in edges):
+        untimed = sum(not 0 <= _number(data.get("travel_time")) < math.inf for _, _, data in edges)
+        if untimed:
+            notes.append(
+                f"'travel_time' is missing or unusable on {untimed:,} of {len(edges):,} edges, "
+                "whose times come from their speeds."
+            )
     name_index, street_names = number_names(
         [
             tags.NAME_SEPARATOR.join(_values(data.get("name")) or _values(data.get("ref")))
@@ -128,9 +133,12 @@ def _number(value: Any) -> float:
 
 
 def _position(name: str, node: Hashable, data: Attributes) -> tuple[float, float]:
-    x, y = data.get("x", data.get("lon")), data.get("y", data.get("lat"))
+    x, y = (
+        next((data[key] for key in keys if key in data), None)
+        for keys in (("x", "lon", "longitude"), ("y", "lat", "latitude"))
+    )
     if math.isfinite(_number(x)) and math.isfinite(_number(y)):
-        return float(x), float(y)
+        return _number(x), _number(y)
     fault = "has no coordinates" if x is None or y is None else f"has the coordinates {quoted((x, y))}"
     raise RoutingError(f"Node {quoted(node)} of {name} {fault}; every node needs numbers in 'x' and 'y'.")
 

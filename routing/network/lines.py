@@ -1,10 +1,8 @@
-"""Street lines from GeoJSON, GeoPackage or a shapefile."""
+"""From a table of street lines to a town."""
 
-import json
-import warnings
+import re
 from collections.abc import Hashable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -12,7 +10,7 @@ import numpy as np
 import shapely
 
 from routing.arrays import Array
-from routing.errors import RoutingError, first_line
+from routing.errors import RoutingError
 from routing.network import limits, tags
 from routing.network.connectivity import islands
 from routing.network.geometry import FlatMap
@@ -21,47 +19,15 @@ from routing.network.town import Town
 from routing.network.ways import Way, town_from_ways
 
 _TOUCH_METRES = 0.3
+_OTHER_COLUMNS = {
+    "highway": ("fclass",),
+    "oneway": ("one_way", "one-way"),
+    "maxspeed": ("speed_kph",),
+    "name": ("fullname", "full_name", "street", "street_name", "st_name"),
+}
 
 
-def read_geojson(name: str, content: bytes, mode: str) -> Town:
-    # Parsed here: GDAL refuses UTF-16, and follows a `crs` link to any address.
-    try:
-        document = json.loads(content)
-        features = document["features"] if document["type"] == "FeatureCollection" else [document]
-        features = [each if "geometry" in each else {"geometry": each} for each in features]
-        crs = ((document.get("crs") or {}).get("properties") or {}).get("name", "epsg:4326")
-        frame = gpd.GeoDataFrame.from_features([{"properties": {}, **each} for each in features])
-        frame = frame.set_crs(crs) if features else gpd.GeoDataFrame(geometry=[])
-    except Exception as error:  # JSON, Shapely and PROJ each have their own
-        reason = f"it has no {error}" if isinstance(error, KeyError) else first_line(error)
-        raise RoutingError(f"{name} is not valid GeoJSON ({reason}); export it again, as UTF-8.") from None
-    return _town_from_frame(name, frame, mode)
-
-
-def read_layers(name: str, path: Path, mode: str) -> Town:
-    source = str(path.resolve())
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            layers = gpd.list_layers(source)
-            kinds = layers.geometry_type.fillna("")
-            names = list(layers.name[kinds.str.contains("LineString|Unknown")])
-            preferred = [each for each in names if each.lower() in ("edges", "roads", "streets", "lines")]
-            if len(names) > 1 and len(preferred) != 1:
-                raise RoutingError(
-                    f"{name} has several line layers ({', '.join(names)}); name the one with the streets 'streets'."
-                )
-            layer = next(iter(preferred or names), None)
-            frame = gpd.read_file(source, layer=layer, max_features=limits.MAX_EDGES + 1)
-    except (RuntimeError, ValueError, OSError, shapely.errors.ShapelyError) as error:
-        raise RoutingError(
-            f"{name} cannot be read ({first_line(error)}); export it again, "
-            "and keep a shapefile's .shx, .dbf and .prj files beside it."
-        ) from None
-    limits.check_count(len(frame), limits.MAX_EDGES, "lines")
-    return _town_from_frame(name, frame, mode)
-
-
-def _town_from_frame(name: str, frame: gpd.GeoDataFrame, mode: str) -> Town:
+def town_from_frame(name: str, frame: gpd.GeoDataFrame, mode: str) -> Town:
     if "geometry" in frame:
         frame = frame.explode(ignore_index=True)
         frame = frame[(frame.geom_type == "LineString") & ~frame.is_empty]
@@ -73,18 +39,17 @@ def _town_from_frame(name: str, frame: gpd.GeoDataFrame, mode: str) -> Town:
     limits.check_count(int(shapely.get_num_coordinates(lines).sum()), limits.MAX_SHAPE_POINTS, "road points")
     checked_degrees(name, shapely.get_coordinates(lines))
     records = frame.drop(columns="geometry").to_dict("index").values() or [{}] * len(lines)
-    rows = [
-        {str(key).strip().lower(): text for key, value in record.items() if (text := tag_text(value))}
-        for record in records
-    ]
+    rows = [_row(record) for record in records]
     if all("u" in row and "v" in row for row in rows):
         return _town_from_edge_table(name, lines, rows, mode)
 
-    for row in rows:
-        if kind := row.get("highway", row.get("fclass")):
-            row["highway"] = kind.lower()
-        if row.get("oneway") == "T" and "fclass" in row:  # Geofabrik's code for "against the line"
-            row["oneway"] = "-1"
+    # Geofabrik and HERE write B, F and T for both ways, from the start and to it. Elsewhere F is false.
+    if any("fclass" in row or row.get("oneway") == "B" for row in rows):
+        for row in rows:
+            row["oneway"] = {"F": "yes", "T": "-1"}.get(code := row.get("oneway", ""), code)
+    notes = []
+    if mode != "walk" and not any("oneway" in row for row in rows):
+        notes.append("No line has a 'oneway' value, so streets are two-way unless their type says otherwise.")
     # A column of OpenStreetMap's road types filters the lines; any other column says nothing about access.
     typed = any(
         tags.is_open({"highway": row.get("highway", "")}, each) for row in rows for each in tags.MODES
@@ -102,15 +67,34 @@ def _town_from_frame(name: str, frame: gpd.GeoDataFrame, mode: str) -> Town:
     if np.bincount(islands(town)).max() <= len(town.ids) / 2:
         crossed = _join(name, lines, rows, mode, crossings=True)
         if islands(crossed).max() < islands(town).max():
-            note = "The lines share few points, so every crossing not tagged as a bridge or tunnel is a junction."
-            return replace(crossed, notes=[note])
-    return town
+            town = crossed
+            notes.append(
+                "The lines share few points, so every crossing but a bridge or tunnel is a junction."
+            )
+    return replace(town, notes=notes)
+
+
+def _row(record: dict[Any, Any]) -> dict[str, str]:
+    """A line's attributes as OpenStreetMap tags, including those that converters pack into one column."""
+    if isinstance(nested := record.get("tags"), dict):
+        record = {**record, **nested}
+    row = {str(key).strip().lower(): text for key, value in record.items() if (text := tag_text(value))}
+    row = {**dict(re.findall(r'"([^"]+)"=>"([^"]*)"', row.get("other_tags", ""))), **row}
+    for tag, columns in _OTHER_COLUMNS.items():
+        if value := next((row[column] for column in (tag, *columns) if column in row), None):
+            row[tag] = value
+    if "highway" in row:
+        row["highway"] = re.sub(r"_grade\d$", "", row["highway"].lower())
+    return row
 
 
 def _town_from_edge_table(name: str, lines: Array, rows: list[dict[str, str]], mode: str) -> Town:
     """A table that OSMnx exported: its `u` and `v` are the junctions."""
     nodes: dict[Hashable, dict[str, float]] = {}
     edges: dict[Hashable, Edge] = {}
+    pairs = {(row["u"], row["v"]) for row in rows if row["u"] != row["v"]}
+    # With no `oneway` to go by, a table that lists some streets both ways lists every direction.
+    directed = not any("oneway" in row for row in rows) and any((v, u) in pairs for u, v in pairs)
     for line, row in zip(lines, rows, strict=True):
         ends = [row.get("from", row["u"]), row.get("to", row["v"])]
         tail, head = (int(end) if end.isdecimal() else end for end in ends)
@@ -120,7 +104,7 @@ def _town_from_edge_table(name: str, lines: Array, rows: list[dict[str, str]], m
         data["name"] = row.get("name", "").split(";")
         _, backward = tags.directions({"oneway": row.get("oneway", "")}, mode)
         edges[tail, head, line.wkb] = (tail, head, data)
-        if backward:
+        if backward and not directed:
             edges.setdefault((head, tail, line.reverse().wkb), (head, tail, data))
     return town_from_records(name, nodes, list(edges.values()), None, mode)
 
@@ -135,7 +119,7 @@ def _join(name: str, lines: Array, rows: list[dict[str, str]], mode: str, *, cro
 
     flat = flatten(lines)
     tree = shapely.STRtree(flat)
-    level = np.array([all(row.get(key, "no") in ("no", "F") for key in ("bridge", "tunnel")) for row in rows])
+    level = np.array([not any(tags.is_yes(row.get(key, "")) for key in ("bridge", "tunnel")) for row in rows])
     spots = np.concatenate((shapely.get_point(lines, 0), shapely.get_point(lines, -1)))
     if crossings:
         one, other = tree.query(flat, predicate="crosses")

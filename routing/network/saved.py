@@ -23,7 +23,7 @@ class SavedTown:
 
     @property
     def request(self) -> dict[str, Any]:
-        return self.header["source"]["request"] if self.header else {}
+        return self.header["source"].get("request", {}) if self.header else {}
 
 
 def slug(text: str) -> str:
@@ -56,6 +56,8 @@ def find_saved(text: str, mode: str | None = None) -> SavedTown | None:
 
 
 def require_saved(text: str) -> SavedTown:
+    if slug(text) in BUNDLED:
+        raise RoutingError(f"{slug(text)} is bundled with qroute and cannot be changed; name a saved town.")
     if found := find_saved(text):
         return found
     raise RoutingError(f"No saved town is called {quoted(text)}; `qroute towns` lists them.")

@@ -1,24 +1,28 @@
 """Nominatim and Overpass, reached through OSMnx with bounded retries and no partial replies."""
 
 import os
+import re
+import socket
 import threading
 import time
+from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 from urllib.parse import urlsplit
 
 import osmnx as ox
 import requests
 from osmnx._errors import CacheOnlyInterruptError, InsufficientResponseError, ResponseStatusCodeError
+from osmnx._nominatim import _nominatim_request
 
 from routing import __version__
 from routing.errors import RoutingError, first_line
 from routing.network import limits
 
 Say = Callable[[str], None]
-T = TypeVar("T")
+Box = tuple[float, float, float, float]
 
 USER_AGENT = f"qroute/{__version__} (road routes by annealing; OSMnx/{ox.__version__})"
 RETRY_SECONDS = (10.0, 30.0)
@@ -36,27 +40,25 @@ class _BusyError(Exception):
 
 def find_place(query: str, say: Say) -> dict[str, Any] | None:
     """Nominatim's best match with an outline or, failing that, its best match."""
-
-    def ask() -> None:
-        with suppress(InsufficientResponseError, TypeError):  # no match, or none with an outline
-            ox.geocode_to_gdf(query)
-
-    matches = _replies("Nominatim", ask, say)[0]
-    outlined = [each for each in matches if each.get("geojson", {}).get("type", "").endswith("Polygon")]
+    matches = _replies("Nominatim", lambda: _search(query, limit=10, polygon_geojson=1, dedupe=0), say)[0]
+    outlined = [each for each in matches if (each.get("geojson") or {}).get("type", "").endswith("Polygon")]
     return max(outlined or matches, key=lambda each: each.get("importance") or 0, default=None)
 
 
-def find_address(query: str) -> tuple[float, float] | None:
-    return _find_address(query, _address_of("Nominatim"))
+def find_address(query: str, within: Box | None = None) -> tuple[float, float] | None:
+    """`within` is south, west, north, east."""
+    return _find_address(query, within, _address_of("Nominatim"))
 
 
 @lru_cache(maxsize=1024)  # Nominatim's policy asks that answers be kept
-def _find_address(query: str, _server: str) -> tuple[float, float] | None:
-    def ask() -> None:
-        with suppress(InsufficientResponseError):
-            ox.geocode(query)
-
-    matches = _replies("Nominatim", ask, lambda _: None, waits=(), timeout=15)[0]
+def _find_address(query: str, within: Box | None, _server: str) -> tuple[float, float] | None:
+    options: dict[str, int | str] = {"limit": 1}
+    if within:
+        south, west, north, east = within
+        options.update(viewbox=f"{west:.4f},{south:.4f},{east:.4f},{north:.4f}", bounded=1)
+    matches = _replies("Nominatim", lambda: _search(query, **options), lambda _: None, waits=(), timeout=15)[
+        0
+    ]
     return (float(matches[0]["lat"]), float(matches[0]["lon"])) if matches else None
 
 
@@ -68,6 +70,11 @@ def fetch_elements(polygon: Any, way_filter: str, say: Say) -> list[dict[str, An
             ox.graph_from_polygon(polygon, custom_filter=way_filter)
 
     return [element for reply in _replies("Overpass", ask, say) for element in reply["elements"]]
+
+
+def _search(query: str, **options: int | str) -> None:
+    # OSMnx's public geocoders cannot search within an area, and fail on a match that is a point.
+    _nominatim_request(OrderedDict(format="json", q=query, **options))
 
 
 def _address_of(service: str) -> str:
@@ -96,7 +103,7 @@ def _replies(
     while True:
         replies.clear()
         try:
-            with _settings(service, address.rstrip("/").removesuffix("/interpreter"), keep, timeout):
+            with _settings(service, re.sub(r"(/interpreter|/search)?/*$", "", address), keep, timeout):
                 ask()
             return replies
         except _BusyError as busy:
@@ -114,9 +121,9 @@ def _replies(
                 fault = "did not answer in time"
             host = urlsplit(address).hostname or address
             raise RoutingError(f"{service} at {host} {fault}; check your connection, {mend}") from None
-        except (KeyError, TypeError, ValueError, ResponseStatusCodeError) as error:
+        except (ValueError, ResponseStatusCodeError) as error:
             raise RoutingError(
-                f"{service} sent a reply that makes no sense ({first_line(error)}); retry, {mend}"
+                f"The request to {service} failed ({first_line(error)}); retry, {mend}"
             ) from None
 
 
@@ -132,28 +139,37 @@ def _checked(service: str, response: requests.Response, say: Say) -> Any:
             f"{service} refused the request (HTTP {response.status_code}); "
             f"try later, or set QROUTE_{service.upper()}_URL to another server."
         )
-    body = bytearray()
+    body, report_at = bytearray(), 1_000_000
     for chunk in response.iter_content(1 << 20):
         body += chunk
         if len(body) > limits.MAX_FILE_BYTES:
             raise RoutingError(
                 f"{service}'s reply is over {limits.MAX_FILE_BYTES / 1e6:.0f} MB; ask for a smaller area."
             )
-        if len(body) >= 1 << 20:
-            say(f"Downloading streets: {len(body) / 1e6:.0f} MB")
+        if len(body) >= report_at:
+            say(f"Received {len(body) / 1e6:.0f} MB")
+            report_at = min(2 * len(body), len(body) + 10_000_000)
     response._content = bytes(body)  # OSMnx reads the body again
     try:
         reply = response.json()
-    except requests.JSONDecodeError:
-        raise ValueError("it is cut off, or not JSON") from None
-    if service == "Nominatim":
-        for match in reply:
-            float(match["lat"]), float(match["lon"]), str(match["display_name"])
-    elif "remark" in reply:
-        raise _BusyError(f"gave only part of the town ({str(reply['remark'])[:120]!r})")
-    elif not isinstance(reply["elements"], list):
-        raise ValueError("it lists no elements")
+        if service == "Nominatim":
+            whole = isinstance(reply, list) and all(map(_is_match, reply))
+        elif "remark" in reply:
+            raise _BusyError(f"gave only part of the town ({str(reply['remark'])[:120]!r})")
+        else:
+            whole = isinstance(reply["elements"], list)
+    except (KeyError, TypeError, ValueError):
+        whole = False
+    if not whole:
+        raise RoutingError(
+            f"{service}'s reply is cut off or makes no sense, so nothing was kept; "
+            f"try again, or set QROUTE_{service.upper()}_URL to another server."
+        )
     return reply
+
+
+def _is_match(match: dict[str, Any]) -> bool:
+    return abs(float(match["lat"])) <= 90 and abs(float(match["lon"])) <= 180 and "display_name" in match
 
 
 @contextmanager
@@ -172,8 +188,10 @@ def _settings(service: str, address: str, hook: Callable[..., None], timeout: fl
             "requests_kwargs": {**ox.settings.requests_kwargs, "stream": True, "hooks": {"response": hook}},
         }
         theirs = {name: getattr(ox.settings, name) for name in ours}
+        look_up = socket.getaddrinfo  # OSMnx replaces it, to pin the server's address for good
         vars(ox.settings).update(ours)
         try:
             yield
         finally:
             vars(ox.settings).update(theirs)
+            socket.getaddrinfo = look_up

@@ -12,10 +12,11 @@ from routing.errors import RoutingError, quoted
 from routing.network.coordinates import Point, checked_point, parse_point
 from routing.network.geometry import great_circle, part_of_line
 from routing.network.streets import find_street, similar_street
+from routing.network.text import words
 from routing.network.town import Town
 
 MAX_SNAP_METRES = 2000.0
-_AT_JUNCTION_METRES = 0.2
+SAME_PLACE_METRES = 0.2
 _MAX_TEXT = 300
 
 
@@ -43,11 +44,11 @@ def locate(town: Town, place: Any, role: str) -> Spot:
             return _at_junction(town, town.index[place])
     if isinstance(place, str):
         return _locate_text(town, place.strip(), role)
-    if isinstance(place, int | np.integer):
+    if isinstance(place, int | np.integer) and not isinstance(place, bool):
         raise _unknown_node(town, int(place), role)
     try:
-        lat, lon = () if isinstance(place, Mapping | Set | bytes) else map(float, place)
-    except (TypeError, ValueError):
+        lat, lon = map(float, () if isinstance(place, Mapping | Set | bytes) else place)
+    except (TypeError, ValueError, OverflowError):
         raise RoutingError(
             f"The {role} {quoted(place)} is not a place; give a node id, a (lat, lon) pair or a street name."
         ) from None
@@ -77,7 +78,7 @@ def _locate_text(town: Town, text: str, role: str) -> Spot:
     if point := parse_point(text):
         return _snap(town, point, role)
     street, _, rest = text.partition(",")
-    local = rest.strip() and rest.split(",")[0].strip().casefold() in f"{town.place} {town.name}".casefold()
+    local = rest.strip() and set(words(rest.split(",")[0])) <= set(words(f"{town.place} {town.name}"))
     if found := find_street(town, text) or (find_street(town, street) if local else None):
         where, label = found
         spot = _at_junction(town, where) if isinstance(where, int) else _snap(town, where, role)
@@ -91,9 +92,9 @@ def _geocode(town: Town, text: str, role: str) -> Point:
     similar = similar_street(town, text)
     unknown = f"The {role} {quoted(text)} is not a street in {town.name}"
     mend = f"did you mean {quoted(similar)}?" if similar else "give a street name or LAT,LON."
-    queries = [f"{text}, {town.place}", text] if town.place and "," not in text else [text]
     try:
-        point = next(filter(None, map(find_address, queries)), None)
+        # The second search lets an address outside the town be refused as such.
+        point = find_address(text, town.bounds) or find_address(text)
     except RoutingError as error:
         raise RoutingError(
             f"{unknown}, and the address search failed ({str(error).split(';')[0]}); {mend}"
@@ -110,8 +111,9 @@ def _snap(town: Town, point: Point, role: str) -> Spot:
     south, west, north, east = town.bounds
     swapped = abs(point[1]) <= 90 and _nearest(town, (point[1], point[0])).snap_metres <= MAX_SNAP_METRES
     raise RoutingError(
-        f"The {role} at {point[0]:.5f}, {point[1]:.5f} is {spot.snap_metres / 1000:,.1f} km from the nearest street "
-        f"of {town.name}, which covers latitudes {south:.3f} to {north:.3f} and longitudes {west:.3f} to {east:.3f}; "
+        f"The {role} at {point[0]:.5f}, {point[1]:.5f} is {spot.snap_metres / 1000:,.1f} km "
+        f"from the nearest street of {town.name}, which covers latitudes {south:.3f} to {north:.3f} "
+        f"and longitudes {west:.3f} to {east:.3f}; "
         + ("put the latitude first." if swapped else "choose a point inside it, or load another town.")
     )
 
@@ -124,7 +126,7 @@ def _nearest(town: Town, point: Point) -> Spot:
 
 def _spot_on(town: Town, street: int, flat_line: Any, point: Point) -> Spot:
     along = flat_line.project(shapely.Point(town.flat_map.project(np.array(point))))
-    if min(along, flat_line.length - along) <= _AT_JUNCTION_METRES:
+    if min(along, flat_line.length - along) <= SAME_PLACE_METRES:
         spot = _at_junction(town, int((town.tail if along <= flat_line.length / 2 else town.head)[street]))
     else:
         fraction = along / flat_line.length

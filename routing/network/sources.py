@@ -17,7 +17,7 @@ from routing.network import limits, store
 from routing.network.town import Town
 
 SUFFIXES = ("graphml", "xml", "osm", "pbf", "geojson", "json", "gpkg", "shp", "zip", "gz", "bz2", "npz")
-_READER_VERSION = 1  # raise it when a reader's output changes, so that cached towns are rebuilt
+_READER_VERSION = 3  # raise it when a reader's output changes, so that cached towns are rebuilt
 _CACHED_TOWNS = 40
 
 
@@ -43,15 +43,17 @@ def read_file(path: Path, mode: str, *, name: str | None = None, cached: bool = 
         ) from None
     with suppress(RoutingError, OSError):  # a full or read-only cache only costs time
         store.write_town(entry, town, source)
-        for stale in sorted(entry.parent.glob("*.npz"), key=lambda each: each.stat().st_mtime)[
-            :-_CACHED_TOWNS
-        ]:
+        by_age = sorted(entry.parent.glob("*.npz"), key=lambda each: each.stat().st_mtime)
+        for stale in by_age[:-_CACHED_TOWNS]:
             stale.unlink()
     return town
 
 
 def _digest(path: Path) -> list[str]:
-    parts = [path]
+    parts = [
+        path,
+        path.with_name(f"{path.name}-wal"),
+    ]  # a GeoPackage that is open elsewhere keeps edits there
     if path.suffix.lower() == ".shp":
         suffixes = (".dbf", ".prj", ".shx", ".cpg")
         parts += [path.with_suffix(spelling) for each in suffixes for spelling in (each, each.upper())]
@@ -71,8 +73,7 @@ def _parse(name: str, path: Path, mode: str) -> Town:
         start = stream.read(16384)
     text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # whatever the encoding
     is_graphml = text.startswith(b"<") and (b"<graphml" in text or b":graphml" in text)
-    if packing or is_graphml:
-        _scan(name, path, packing, count_nodes=is_graphml)
+    size = _scan(name, path, packing, is_graphml) if packing or is_graphml else path.stat().st_size
 
     # Each reader's library is slow to import, so only the one that is needed is.
     if is_graphml:
@@ -87,25 +88,26 @@ def _parse(name: str, path: Path, mode: str) -> Town:
     if b"OSMHeader" in start[:32] and not packing:
         from routing.network.osm import read_osm
 
-        _check_size(name, path.stat().st_size, limits.MAX_PBF_BYTES)
+        _check_size(name, size, limits.MAX_PBF_BYTES)
         return read_osm(name, path, "pbf", mode)
     if text.startswith(b"{"):
-        from routing.network.lines import read_geojson
+        from routing.network.layers import read_geojson
 
+        _check_size(name, size, limits.MAX_GEOJSON_BYTES)
         with _open(path, packing) as stream:
             return read_geojson(name, stream.read(), mode)
     members = []
     if start.startswith(b"PK"):
         with zipfile.ZipFile(path) as archive:
             _check_size(name, sum(member.file_size for member in archive.infolist()), limits.MAX_FILE_BYTES)
-            members = [member.lower() for member in archive.namelist()]
+            members = archive.namelist()
     if "header.npy" in members:
-        return store.read_town(path)
-    zipped_shapefile = any(member.endswith(".shp") for member in members)
-    if not packing and (zipped_shapefile or start.startswith((b"SQLite format 3", b"\0\0\x27\x0a"))):
-        from routing.network.lines import read_layers
+        return replace(store.read_town(path), name=name)
+    zipped = [each for each in members if each.lower().endswith(".shp") and not each.startswith("__MACOSX")]
+    if not packing and (zipped or start.startswith((b"SQLite format 3", b"\0\0\x27\x0a"))):
+        from routing.network.layers import read_layers
 
-        return read_layers(name, path, mode)
+        return read_layers(name, path, zipped, mode)
     raise RoutingError(
         f"{name} is {'not a road network file' if start else 'empty'}; "
         "give GraphML, OSM XML or PBF, GeoJSON, a GeoPackage or a shapefile."
@@ -118,16 +120,18 @@ def _open(path: Path, packing: str) -> IO[bytes]:
     return path.open("rb")
 
 
-def _scan(name: str, path: Path, packing: str, *, count_nodes: bool) -> None:
-    """Find an oversized file in constant memory, before it is parsed."""
-    size = nodes = 0
+def _scan(name: str, path: Path, packing: str, is_graphml: bool) -> int:
+    """The unpacked size. An oversized file is found in constant memory, before it is parsed."""
+    size = nodes = edges = 0
     with _open(path, packing) as stream:
         while chunk := stream.read(1 << 22):
             size += len(chunk)
             _check_size(f"{name}, unpacked,", size, limits.MAX_FILE_BYTES)
-            if count_nodes:
-                nodes += chunk.count(b"<node ")
+            if is_graphml:
+                nodes, edges = nodes + chunk.count(b"<node "), edges + chunk.count(b"<edge ")
                 limits.check_count(nodes, limits.MAX_JUNCTIONS, "junctions")
+                limits.check_count(edges, limits.MAX_EDGES, "edges")
+    return size
 
 
 def _check_size(name: str, size: int, limit: int) -> None:

@@ -1,5 +1,6 @@
 """The town file, used for saved towns and the cache: a NumPy archive with a JSON header, never a pickle."""
 
+import io
 import json
 import zipfile
 import zlib
@@ -10,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from routing.arrays import Array
 from routing.errors import RoutingError
 from routing.files import atomic_file
 from routing.network.town import Town
@@ -52,19 +54,21 @@ def read_header(path: Path) -> dict[str, Any]:
 
 def read_town(path: Path) -> Town:
     with _opened(path) as (header, archive):
-        return Town(
-            **{key: header[key] for key in ("name", "mode", "place", "notes")},
-            **json.loads(archive["labels"].tobytes()),
-            **{name: archive[name] for name in _ARRAYS},
-        )
+        parts = {key: header[key] for key in ("name", "mode", "place", "notes")}
+        parts.update({name: _member(archive, name) for name in _ARRAYS})
+        return Town(**parts, **json.loads(_member(archive, "labels").tobytes()))
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> Array:
+    # Read whole first: only then is the checksum tested before NumPy trusts the bytes.
+    return np.lib.format.read_array(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Any]]:
-    """The archive's checksums catch damage as each member is read."""
+def _opened(path: Path) -> Iterator[tuple[dict[str, Any], zipfile.ZipFile]]:
     try:
-        with path.open("rb") as stream, np.lib.npyio.NpzFile(stream, allow_pickle=False) as archive:
-            header = json.loads(archive["header"].tobytes())
+        with zipfile.ZipFile(path) as archive:
+            header = json.loads(_member(archive, "header").tobytes())
             if header["version"] > FORMAT_VERSION:
                 raise RoutingError(f"{path} was saved by a newer qroute; upgrade qroute to open it.")
             yield header, archive

@@ -5,6 +5,7 @@ from collections import defaultdict
 from difflib import get_close_matches
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from routing.arrays import Array
 from routing.errors import RoutingError, quoted
@@ -24,7 +25,9 @@ _LONG_FORMS = {
     **{"ne": "northeast", "nw": "northwest", "se": "southeast", "sw": "southwest"},
 }
 _COMPASS = {"north", "south", "east", "west", "northeast", "northwest", "southeast", "southwest"}
-_JOINER = re.compile(r"\s*[&@/]\s*|\s+(?:and|at|x|y|con|et|und|ja|e)\s+", re.I)
+_ROUNDABOUT_METRES = 80.0
+_JOINING_SIGN = re.compile(r"\s*[&@/]\s*")
+_JOINING_WORD = re.compile(r"\s+(?:and|at|x|y|con|et|und|ja|e)\s+", re.I)
 
 
 def find_street(town: Town, text: str) -> tuple[int | Point, str] | None:
@@ -41,7 +44,7 @@ def find_street(town: Town, text: str) -> tuple[int | Point, str] | None:
         edge = edges[np.hypot(*(centres - centres.mean(axis=0)).T).argmin()]
         lat, lon = part_of_line(town.line(edge), 0.5, 0.5)[0].tolist()
         return (lat, lon), town.street_name(edge)
-    for joiner in _JOINER.finditer(text):
+    for joiner in (*_JOINING_SIGN.finditer(text), *_JOINING_WORD.finditer(text)):
         sides = text[: joiner.start()], text[joiner.end() :]
         first, second = (_matches(town, side, all_parts=True) for side in sides)
         if first and second:
@@ -62,14 +65,32 @@ def _crossing(town: Town, sides: tuple[str, str], first: Array, second: Array) -
     shared = np.intersect1d(ends(first), ends(second))
     # An edge that carries both names changes name midway; its ends are a weaker match.
     strict = np.intersect1d(ends(np.setdiff1d(first, second)), ends(np.setdiff1d(second, first)))
-    if not shared.size:
-        raise RoutingError(
-            f"{quoted(sides[0])} and {quoted(sides[1])} do not meet in {town.name}; name two streets that cross."
-        )
-    options = strict if strict.size else shared
-    junction = int(options[np.hypot(*(town.xy[options] - town.xy[options].mean(axis=0)).T).argmin()])
-    names = [town.street_name(np.tile(edges, 2)[ends(edges) == junction][0]) for edges in (first, second)]
-    return junction, " & ".join(dict.fromkeys(names))
+    if shared.size:
+        options = strict if strict.size else shared
+        junction = other = options[np.hypot(*(town.xy[options] - town.xy[options].mean(axis=0)).T).argmin()]
+    else:  # streets that meet at a roundabout or through slip roads share no junction
+        metres, nearest = KDTree(town.xy[ends(second)]).query(town.xy[ends(first)])
+        junction, other = ends(first)[metres.argmin()], ends(second)[nearest[metres.argmin()]]
+        if metres.min() > _ROUNDABOUT_METRES or not _linked(town, junction, other):
+            raise RoutingError(
+                f"{quoted(sides[0])} and {quoted(sides[1])} do not meet in {town.name}; "
+                "name two streets that cross."
+            )
+    names = [
+        town.street_name(np.tile(edges, 2)[ends(edges) == end][0])
+        for edges, end in ((first, junction), (second, other))
+    ]
+    return int(junction), " & ".join(dict.fromkeys(names))
+
+
+def _linked(town: Town, junction: int, other: int) -> bool:
+    """Whether short one-way edges join the two, as they do not join neighbouring parallel streets."""
+    short = town.one_way & (town.length < _ROUNDABOUT_METRES)
+    tail, head = town.tail[short], town.head[short]
+    near = np.array([junction])
+    for _ in range(4):
+        near = np.unique(np.concatenate((near, head[np.isin(tail, near)], tail[np.isin(head, near)])))
+    return other in near
 
 
 def _matches(town: Town, text: str, *, all_parts: bool = False) -> list[Key]:
@@ -81,14 +102,20 @@ def _matches(town: Town, text: str, *, all_parts: bool = False) -> list[Key]:
         return [wanted]
     if same := [key for key in directory if wanted in (key, _without_compass(key))]:
         return same
-    if not any(word.isalpha() for word in wanted):
+    if all(word.isdecimal() for word in wanted):
         return []
-    size = len(wanted)
-    return [key for key in directory if any(key[at : at + size] == wanted for at in range(len(key)))]
+    run = _without_compass(wanted)
+    return [
+        key
+        for key in directory
+        if set(wanted) <= set(key) and any(key[at : at + len(run)] == run for at in range(len(key)))
+    ]
 
 
 def _key(name: str) -> Key:
-    return tuple(_LONG_FORMS.get(word, word) for word in words(name))
+    """Compass words go first, so that "Main St N" is North Main Street."""
+    spelled = [_LONG_FORMS.get(word, re.sub(r"(?<=..)str$", "strasse", word)) for word in words(name)]
+    return tuple(sorted(spelled, key=lambda word: word not in _COMPASS))
 
 
 def _without_compass(key: Key) -> Key:

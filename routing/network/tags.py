@@ -58,22 +58,29 @@ _ACCESS_TAGS = {
 }
 _BARRED = {"no", "private", "agricultural", "forestry", "emergency", "military", "psv", "bus", "use_sidepath"}
 _PRIVATE_SERVICES = {"alley", "driveway", "emergency_access", "parking", "parking_aisle", "private"}
-_YES = {"yes", "true", "1", "1.0", "t", "y", "f", "ft"}
-_NO = {"no", "false", "0", "0.0", "n", "b", "alternating"}
+_YES = {"yes", "true", "1", "1.0", "t", "y", "ft"}
+_NO = {"no", "false", "0", "0.0", "f", "n", "b", "alternating"}
 _REVERSE = {"-1", "-1.0", "reverse", "tf"}
 
 
 def is_open(tags: Mapping[str, str], mode: str) -> bool:
     """Whether the public may travel this way in this mode."""
-    highway = tags.get("highway")
+    highway = tags.get("highway", "").partition(";")[0]
     signed = tags.get(_ACCESS_TAGS[mode][0]) in ("yes", "designated", "permissive")
     if highway not in _OPEN_TO[mode] and not (signed and highway in _OPEN_IF_SIGNED[mode]):
         return False
     if tags.get("area") == "yes" or tags.get("service") == "private":
         return False
+    if mode != "drive" and tags.get("motorroad") == "yes" and not signed:
+        return False
     if mode == "drive" and (tags.get("service") in _PRIVATE_SERVICES or tags.get("oneway") == "reversible"):
         return False
     return has_access(tags, mode)
+
+
+def is_yes(value: str) -> bool:
+    """Whether a tag such as `bridge` is set, to "yes" or to a kind."""
+    return bool(value) and value.lower() not in _NO
 
 
 def has_access(tags: Mapping[str, str], mode: str) -> bool:
@@ -88,6 +95,8 @@ def directions(tags: Mapping[str, str], mode: str) -> tuple[bool, bool]:
     if mode == "walk":
         return True, True
     oneway = tags.get("oneway", "").strip().lower()
+    if tags.get("junction") == "roundabout" and oneway in _NO:  # a mapper's slip, which OSMnx overrules too
+        oneway = "yes"
     if mode == "bike":
         if tags.get("cycleway", "").startswith("opposite"):
             return True, True

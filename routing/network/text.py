@@ -12,4 +12,4 @@ def words(text: str) -> list[str]:
     """The words of a name, without case, accents or punctuation."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", bare.translate(_PLAIN_LETTERS))
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare).translate(_PLAIN_LETTERS))

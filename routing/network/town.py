@@ -44,7 +44,8 @@ class Town:
             raise RoutingError(f"{self.name} holds no streets to {self.mode} on; try another area or mode.")
         limits.check_count(len(self.ids), limits.MAX_JUNCTIONS, "junctions")
         limits.check_count(len(self.tail), limits.MAX_EDGES, "edges")
-        span = great_circle(*self.points[0], self.points[:, 0], self.points[:, 1]).max() / 1000
+        lat, lon = self.points.T
+        span = great_circle(lat[0], lon[0], lat, lon).max() / 1000
         if span > limits.MAX_SPAN_KM:
             raise RoutingError(
                 f"{self.name} spans {span:,.0f} km, over the limit of {limits.MAX_SPAN_KM:,} km; "

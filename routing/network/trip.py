@@ -1,4 +1,4 @@
-"""The graph of one trip: the town's arcs under one cost, and part-streets for ends that lie between junctions."""
+"""The graph of one trip: the town's arcs under one cost, and part-streets for ends between junctions."""
 
 from dataclasses import dataclass
 from itertools import islice
@@ -9,7 +9,8 @@ import numpy as np
 from routing.arrays import Array, cheapest_arcs
 from routing.errors import NoRouteError
 from routing.network.connectivity import core, districts, islands, reach
-from routing.network.snap import Spot, locate, spots_near
+from routing.network.geometry import great_circle
+from routing.network.snap import SAME_PLACE_METRES, Spot, locate, spots_near
 from routing.network.town import Town
 
 _STUB_JUNCTIONS = 50
@@ -75,7 +76,7 @@ def plan_trip(town: Town, origin: Any, destination: Any, *, weight: str, two_way
     """Snap both ends, and raise NoRouteError unless the roads join them."""
     start, end = locate(town, origin, "origin"), locate(town, destination, "destination")
     warnings = []
-    if not _joined(town, start, end, two_way):
+    if not (_same_spot(start, end) or _joined(town, start, end, two_way)):
         nearest = start, end
         start, end = _leave_stubs(town, start, end, two_way)
         warnings += [
@@ -156,13 +157,13 @@ def _rates(xy: Array, tail: Array, head: Array, cost: Array) -> Array:
 
 
 def _same_spot(start: Spot, end: Spot) -> bool:
-    return (start.junction, start.street) == (end.junction, end.street) and abs(
-        start.fraction - end.fraction
-    ) < 1e-9
+    """Rounding must not send a trip round the block to a point a millimetre behind its start."""
+    same_street = (start.junction, start.street) == (end.junction, end.street)
+    return same_street and bool(great_circle(*start.point, *end.point) <= SAME_PLACE_METRES)
 
 
 def _passages(town: Town, spot: Spot, two_way: bool) -> list[tuple[int, float, float]]:
-    """Each way of passing through a spot inside a street: the edge, the fraction, and the end it heads for."""
+    """Each way through a spot inside a street: the edge, the fraction, and the end it heads for."""
     passages = []
     for edge in np.flatnonzero(town.street == spot.street).tolist():
         fraction = spot.fraction if town.along_street[edge] else 1 - spot.fraction
@@ -194,9 +195,10 @@ def _gates(town: Town, start: Spot, end: Spot, two_way: bool) -> tuple[list[int]
     parts = _part_streets(town, start, end, -1, -2, two_way)
     first = [head if head >= 0 else -1 for tail, head, _ in parts if tail == -1]
     last = [tail for tail, head, _ in parts if head == -2 and tail >= 0]
-    return first if start.junction is None else [start.junction], last if end.junction is None else [
-        end.junction
-    ]
+    return (
+        first if start.junction is None else [start.junction],
+        last if end.junction is None else [end.junction],
+    )
 
 
 def _joined(town: Town, start: Spot, end: Spot, two_way: bool) -> bool:
