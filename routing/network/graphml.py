@@ -26,7 +26,6 @@ def read_graphml(name: str, stream: IO[bytes], mode: str) -> Town:
     parser.CharacterDataHandler = reader.text
     parser.EntityDeclHandler = reader.refuse_entity
     try:
-        parser.Parse(stream.read(4096).lstrip(b" \t\r\n"))
         parser.ParseFile(stream)
     except (expat.ExpatError, LookupError, ValueError) as error:
         raise RoutingError(

@@ -209,6 +209,10 @@ def _to_degrees(name: str, xy: Array, crs: object) -> Array:
 
 
 def checked_degrees(name: str, lon_lat: Array) -> Array:
+    if not np.isfinite(lon_lat).all():
+        raise RoutingError(
+            f"A coordinate of {name} is NaN or infinite; check its points and its coordinate system."
+        )
     if not (np.abs(lon_lat) <= (180, 90)).all():
         raise RoutingError(
             f"The coordinates of {name} are not longitudes and latitudes; "

@@ -4,11 +4,15 @@ import json
 import re
 import warnings
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
 import shapely
+from shapely.geometry import shape
 
-from routing.errors import RoutingError, first_line
+from routing.errors import RoutingError, first_line, quoted
 from routing.network import limits
 from routing.network.lines import town_from_frame
 from routing.network.town import Town
@@ -23,11 +27,18 @@ def read_geojson(name: str, content: bytes, mode: str) -> Town:
         features = document["features"] if document["type"] == "FeatureCollection" else [document]
         features = [each if "geometry" in each else {"geometry": each} for each in features]
         crs = ((document.get("crs") or {}).get("properties") or {}).get("name", "epsg:4326")
-        frame = gpd.GeoDataFrame.from_features([{"properties": {}, **each} for each in features])
-        frame = frame.set_crs(crs) if features else gpd.GeoDataFrame(geometry=[])
+        with np.errstate(invalid="ignore"):  # NaN is refused by name later
+            shapes = [_shape(number, each["geometry"]) for number, each in enumerate(features, 1)]
+        table = pd.DataFrame([each.get("properties") or {} for each in features], dtype=object)
+        frame = gpd.GeoDataFrame(table, geometry=shapes, crs=crs)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise RoutingError(
+            f"Line {line} of {name} is not UTF-8, which GeoJSON must be; save it as UTF-8."
+        ) from None
     except Exception as error:  # JSON, Shapely and PROJ each have their own
         reason = f"it has no {error}" if isinstance(error, KeyError) else first_line(error)
-        raise RoutingError(f"{name} is not valid GeoJSON ({reason}); export it again, as UTF-8.") from None
+        raise RoutingError(f"{name} is not valid GeoJSON ({reason}); export it again.") from None
     return town_from_frame(name, frame, mode)
 
 
@@ -51,6 +62,13 @@ def read_layers(name: str, path: Path, zipped: list[str], mode: str) -> Town:
         ) from None
     limits.check_count(len(frame), limits.MAX_EDGES, "lines")
     return town_from_frame(name, frame, mode)
+
+
+def _shape(number: int, geometry: Any) -> Any:
+    try:
+        return shape(geometry) if geometry else None
+    except (TypeError, ValueError, shapely.errors.ShapelyError):
+        raise ValueError(f"feature {number} has the unusable geometry {quoted(geometry)}") from None
 
 
 def _street_layer(name: str, layers: list[str]) -> str:

@@ -28,8 +28,8 @@ def read_osm(name: str, path: Path, file_format: str, mode: str) -> Town:
                 limits.check_count(len(wanted), limits.MAX_SHAPE_POINTS, "road points")
         for node in osmium.FileProcessor(source, osmium.osm.NODE):
             assert isinstance(node, osmium.osm.Node)
-            if node.id in wanted and node.location.valid():
-                locations[node.id] = (node.location.lat, node.location.lon)
+            if node.id in wanted and (location := node.location).valid():
+                locations[node.id] = (location.lat, location.lon)
         if len(locations) < len(wanted) / 2:  # Overpass's `out geom` puts the locations in the ways
             for way in _highways(source):
                 locations.update((at.ref, (at.lat, at.lon)) for at in way.nodes if at.location.valid())

@@ -8,16 +8,17 @@ import zlib
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, cast
 
 from routing import __version__
 from routing.errors import RoutingError, first_line
 from routing.files import cache_folder
-from routing.network import limits, store
+from routing.network import limits, recoding, store
 from routing.network.town import Town
 
 SUFFIXES = ("graphml", "xml", "osm", "pbf", "geojson", "json", "gpkg", "shp", "zip", "gz", "bz2", "npz")
-_READER_VERSION = 3  # raise it when a reader's output changes, so that cached towns are rebuilt
+_READER_VERSION = 4  # raise it when a reader's output changes, so that cached towns are rebuilt
 _CACHED_TOWNS = 40
 
 
@@ -74,6 +75,11 @@ def _parse(name: str, path: Path, mode: str) -> Town:
     text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # whatever the encoding
     is_graphml = text.startswith(b"<") and (b"<graphml" in text or b":graphml" in text)
     size = _scan(name, path, packing, is_graphml) if packing or is_graphml else path.stat().st_size
+
+    if recoding.needs_recoding(start):
+        with TemporaryDirectory() as folder, _open(path, packing) as stream:
+            recoding.recode(name, stream, start, copy := Path(folder) / "utf-8.xml")
+            return _parse(name, copy, mode)
 
     # Each reader's library is slow to import, so only the one that is needed is.
     if is_graphml:

@@ -40,6 +40,9 @@ def find_street(town: Town, text: str) -> tuple[int | Point, str] | None:
                 f"{quoted(text)} fits several streets ({', '.join(names[:5])}{more}); name one."
             )
         edges = _edges(town, found)
+        # The middle of an edge that changes name may lie on the other street.
+        single = np.array([NAME_SEPARATOR not in town.street_name(edge) for edge in edges])
+        edges = edges[single] if single.any() else edges
         centres = (town.xy[town.tail[edges]] + town.xy[town.head[edges]]) / 2
         edge = edges[np.hypot(*(centres - centres.mean(axis=0)).T).argmin()]
         lat, lon = part_of_line(town.line(edge), 0.5, 0.5)[0].tolist()

@@ -109,7 +109,6 @@ def directions(tags: Mapping[str, str], mode: str) -> tuple[bool, bool]:
     return True, not (implied or oneway in _YES)
 
 
-@lru_cache(maxsize=4096)
 def posted_speed(text: str) -> float | None:
     """A `maxspeed` value in km/h: the mean if it holds several, None if it states no usable limit."""
     speeds = []
@@ -123,6 +122,7 @@ def posted_speed(text: str) -> float | None:
     return fmean(usable) if usable else None
 
 
+@lru_cache(maxsize=4096)
 def speed(highway: str, maxspeed: str, mode: str) -> tuple[float, bool]:
     """The speed in km/h, and whether it is assumed rather than posted."""
     if mode in MODE_SPEEDS:
@@ -132,6 +132,7 @@ def speed(highway: str, maxspeed: str, mode: str) -> tuple[float, bool]:
     return fmean(DEFAULT_SPEEDS.get(kind, FALLBACK_SPEED) for kind in highway.split(";")), True
 
 
+@lru_cache(maxsize=256)
 def rank(highway: str) -> int:
     """0 for the biggest roads, up to MINOR_RANK for side streets."""
     return min(_RANKS.get(kind.removesuffix("_link"), MINOR_RANK) for kind in highway.split(";"))

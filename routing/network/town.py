@@ -12,6 +12,7 @@ from routing.arrays import Array, offsets, ranges
 from routing.errors import RoutingError
 from routing.network import limits
 from routing.network.geometry import FlatMap, great_circle
+from routing.network.text import tidy
 
 CREDIT = "© OpenStreetMap contributors"
 T = TypeVar("T")
@@ -36,7 +37,7 @@ class Town:
     shape: Array
     mode: str = "drive"
     place: str = ""  # the geocoder's name for it, if it was downloaded
-    notes: Sequence[str] = ()  # how the source was read; every result repeats them
+    notes: Sequence[str] = field(default_factory=list)  # how the source was read; every result repeats them
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -152,5 +153,5 @@ class Town:
 def number_names(names: Sequence[str]) -> tuple[Array, list[str]]:
     """Each name's index among the distinct names, and those names."""
     distinct: dict[str, int] = {}
-    index = np.array([distinct.setdefault(name, len(distinct)) for name in names], np.int64)
-    return index, list(distinct)
+    number = {name: distinct.setdefault(tidy(name), len(distinct)) for name in dict.fromkeys(names)}
+    return np.array([number[name] for name in names], np.int64), list(distinct)

@@ -1,10 +1,14 @@
+from functools import cache
 from types import SimpleNamespace
 
 import pytest
+from pyproj.database import query_utm_crs_info
 
 import routing
 from tests.network import testville
 from tests.network.osm_server import osm_server
+
+_utm_zones = cache(query_utm_crs_info)  # this look-up is most of the time that a small download takes
 
 
 @pytest.fixture
@@ -25,7 +29,8 @@ def waits(monkeypatch):
 
 
 @pytest.fixture
-def server(folders, waits):
+def server(folders, waits, monkeypatch):
+    monkeypatch.setattr("pyproj.database.query_utm_crs_info", _utm_zones)
     with osm_server() as server:
         yield server
 

@@ -33,17 +33,24 @@ def test_a_place_name_is_downloaded_once(server):
     assert [each.service for each in server.seen] == ["nominatim", "overpass"]
 
 
-@pytest.mark.parametrize(("folder", "junctions"), [("piedmont", 352), ("blacksburg", 1290)])
-def test_real_replies_give_the_routes_that_osmnx_gives(server, roads, monkeypatch, folder, junctions):
-    server.replay(roads / "replies" / folder)
-    town = routing.load_network(folder)
+def test_blacksburg_from_real_replies(server, roads, qroute):
+    server.replay(roads / "replies" / "blacksburg")
+    status, _, err = qroute("fetch", "Blacksburg, Virginia, USA")
+    assert status == 0
+    assert "Matched Blacksburg, Montgomery County" in err
+    assert "Received 1 MB" in err
+    assert len(routing.load_network("blacksburg").ids) == pytest.approx(1290, rel=0.01)
+
+
+def test_real_replies_give_the_routes_that_osmnx_gives(server, roads, monkeypatch):
+    server.replay(roads / "replies" / "piedmont")
+    town = routing.load_network("Piedmont")
     settings = {"nominatim_url": server.url, "overpass_url": server.url, "doh_url_template": None}
     for name, value in {**settings, "use_cache": False, "overpass_rate_limit": False}.items():
         monkeypatch.setattr(ox.settings, name, value)
     monkeypatch.setattr(socket, "getaddrinfo", socket.getaddrinfo)  # OSMnx replaces it
-    graph = ox.graph_from_place(folder, network_type="drive")
-    assert len(graph) == junctions
-    assert len(town.ids) == pytest.approx(junctions, rel=0.02)
+    graph = ox.graph_from_place("Piedmont", network_type="drive")
+    assert set(town.ids) == set(graph)
     assert_same_lengths(town, graph)
 
 

@@ -99,6 +99,11 @@ def test_one_way_columns(load, properties, forward, back):
     assert (True in northwards, False in northwards) == (forward, back)
 
 
+@pytest.mark.parametrize("name", ["Rua\u00a0São", "Rua\nSão\0", "\x1b[32mRua São\x1b[0m", "Rua Sa\u0303o"])
+def test_names_are_tidied(load, name):
+    assert load(geojson([([at(0, 0), at(1, 0)], {"name": name})])).street_names == ["Rua São"]
+
+
 def test_a_missing_one_way_column_is_disclosed(load):
     assert "'oneway'" in load(geojson([([at(0, 0), at(1, 0)], {"DIRECTION": "N"})])).notes[0]
 
@@ -143,8 +148,11 @@ def test_multilines_heights_and_other_shapes(load):
         ('{"type": "Point", "coordinates": [1, 2]}', "no lines"),
         ('{"type": "LineString", "coordinates": [[500000, 6e6], [500100, 6e6]]}', "coordinate system"),
         ('{"type": "LineString", "coordinates": [[1, 2], [1, 2]]}', "no streets"),
+        ('{"type": "LineString", "coordinates": [[1, 2], [1, null]]}', "feature 1 has"),
+        ('{"type": "LineString", "coordinates": [[1, 2], [1, NaN]]}', "NaN"),
+        (geojson().encode("cp1252"), "Line 8 of town.geojson is not UTF-8"),
     ],
-    ids=["cut", "other json", "empty", "point", "metres", "no length"],
+    ids=["cut", "other json", "empty", "point", "metres", "no length", "null", "nan", "code page"],
 )
 def test_broken_geojson_is_named(load, text, cause):
     with pytest.raises(routing.RoutingError, match=cause):

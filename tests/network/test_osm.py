@@ -108,6 +108,21 @@ def test_packing_is_told_by_content(load, town, pack):
     assert load(pack(osm_xml().encode()), "download").fingerprint == town.fingerprint
 
 
+@pytest.mark.parametrize(
+    ("declared", "used", "before"),
+    [
+        ("windows-1252", "cp1252", ""),
+        ("GB18030", "gb18030", ""),
+        ("UTF-16", "utf-16", ""),
+        ("utf-16", "utf-8", ""),
+        ("UTF-8", "utf-8", "\r\n"),
+    ],
+)
+def test_xml_as_other_programs_save_it(load, town, declared, used, before):
+    content = (before + osm_xml().replace("UTF-8", declared)).encode(used)
+    assert load(gzip.compress(content), "other.osm.gz").fingerprint == town.fingerprint
+
+
 def test_pbf_gives_the_same_town(town, tmp_path):
     with osmium.SimpleWriter(tmp_path / "town.pbf") as writer:
         osmium.apply(tmp_path / "town.osm", writer)
@@ -142,8 +157,9 @@ def test_locations_inside_ways(load, town):
         (osm_xml(ways={}), "no streets to drive on"),
         (osm_xml(ways={110: WAYS[110]}), "no streets to drive on"),
         (osm_xml(nodes={**NODES, 1: ("north", 0)}), "not valid"),
+        (osm_xml().replace("UTF-8", "ascii"), "encoding that it declares"),
     ],
-    ids=["cut", "no nodes", "no ways", "only a stream", "bad latitude"],
+    ids=["cut", "no nodes", "no ways", "only a stream", "bad latitude", "wrong encoding"],
 )
 def test_a_broken_extract_is_named(load, text, cause):
     with pytest.raises(routing.RoutingError, match=cause):
