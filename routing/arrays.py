@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
+LANES = 16  # reads that are packed side by side, a bit each, in one integer for each variable
 
 
 def offsets(sizes: Array) -> Array:

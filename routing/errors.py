@@ -16,6 +16,10 @@ class SolverError(RoutingError):
     """The solver cannot go on: it is unreachable, a job failed, or its allowance is spent."""
 
 
+class AllowanceSpentError(SolverError):
+    """The next job would pass the cap on QPU time."""
+
+
 class DoesNotEmbedError(SolverError):
     """A model cannot be laid out on the chip."""
 

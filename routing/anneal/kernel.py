@@ -14,10 +14,9 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from routing.arrays import Array
+from routing.arrays import LANES, Array
 from routing.compiled import compiled
 
-LANES = 16
 _FROZEN = 32.0  # a flip less likely than 2^-32 is finer than the random numbers
 
 _INTS = ir.VectorType(ir.IntType(32), LANES)
@@ -50,16 +49,23 @@ def _row(context: Any, builder: ir.IRBuilder, kind: Any, array: ir.Value, row: i
 
 
 def _uniforms(builder: ir.IRBuilder, noise: ir.Value) -> ir.Value:
-    """A number in [0, 2^32) for each lane: 64 fresh random bits, hashed with the lane's key."""
+    """An odd number below 2^32 for each lane: 64 fresh random bits, hashed with the lane's key."""
     low = _spread(builder, _INTS, builder.trunc(noise, ir.IntType(32)))
     high = _spread(builder, _INTS, builder.trunc(builder.lshr(noise, noise.type(32)), ir.IntType(32)))
     mixed = builder.add(builder.mul(low, ir.Constant(_INTS, _LANE_KEYS)), high)
     mixed = builder.xor(mixed, builder.lshr(mixed, _all(_INTS, 16)))
-    return builder.uitofp(builder.mul(mixed, _all(_INTS, 0x7FEB352D)), _FLOATS)
+    mixed = builder.mul(mixed, _all(_INTS, 0x7FEB352D))
+    return builder.uitofp(builder.or_(mixed, _all(_INTS, 1)), _FLOATS)
+
+
+def _rough_log2(builder: ir.IRBuilder, values: ir.Value) -> ir.Value:
+    """A float's bits, read as a number: never above its logarithm. It rules out most flips cheaply."""
+    scaled = builder.fmul(builder.sitofp(builder.bitcast(values, _INTS), _FLOATS), _all(_FLOATS, 2.0**-23))
+    return builder.fsub(scaled, _all(_FLOATS, 127 + 2.0**-10))
 
 
 def _exp2(builder: ir.IRBuilder, power: ir.Value) -> ir.Value:
-    """2^power, for power in [0, 33]."""
+    """2^power, for power in (-1, 33]."""
     whole = builder.fptosi(power, _INTS)
     part = builder.fsub(power, builder.sitofp(whole, _FLOATS))
     value = _all(_FLOATS, _EXP2[0])
@@ -81,13 +87,14 @@ def _accepted(
         field = builder.add(field, _spread(builder, _INTS, bias))
         rise = builder.sitofp(builder.select(_flags(builder, state), builder.neg(field), field), _FLOATS)
         power = builder.fsub(_all(_FLOATS, _FROZEN), builder.fmul(rise, _spread(builder, _FLOATS, coldness)))
-        possible = builder.fcmp_ordered(">", power, _all(_FLOATS, 0))
+        uniforms = _uniforms(builder, noise)
+        possible = builder.fcmp_ordered(">", power, _rough_log2(builder, uniforms))
         before = builder.block
         with builder.if_then(builder.icmp_unsigned("!=", _bits(builder, possible), ir.IntType(32)(0))):
             certain = _all(_FLOATS, _FROZEN + 1)
             power = builder.select(builder.fcmp_ordered("<", power, certain), power, certain)
             power = builder.select(possible, power, _all(_FLOATS, 0))
-            lucky = builder.fcmp_ordered("<", _uniforms(builder, noise), _exp2(builder, power))
+            lucky = builder.fcmp_ordered("<", uniforms, _exp2(builder, power))
             flips, drawn = _bits(builder, builder.and_(lucky, possible)), builder.block
         result = builder.phi(ir.IntType(32))
         result.add_incoming(ir.IntType(32)(0), before)
@@ -131,15 +138,16 @@ def sweep(
     couplings: Array,
     biases: Array,
     betas: Array,
+    variables: Array,
     states: Array,
     fields: Array,
     counter: Array,
 ) -> None:
-    """One pass over the variables for each inverse temperature. `counter` holds the generator's state."""
+    """One pass over `variables` for each inverse temperature. `counter` holds the generator's state."""
     count = counter[0]
     for beta in betas:
         coldness = np.float32(min(beta / math.log(2), 1e20))
-        for variable in range(len(states)):
+        for variable in variables:
             count += np.uint64(0x9E3779B97F4A7C15)  # SplitMix64
             noise = (count ^ (count >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
             noise = (noise ^ (noise >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

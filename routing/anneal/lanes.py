@@ -1,10 +1,12 @@
 """Models and reads in the form that the kernel works on."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from routing.anneal import kernel
-from routing.anneal.kernel import LANES
-from routing.arrays import Array, offsets
+from routing.arrays import LANES, Array, offsets
 
 _LARGEST_FIELD = 2.0**30
 
@@ -41,9 +43,11 @@ class Reads:
         self._fields = spare[skip : skip + couplings.size * LANES]
         kernel.fill_fields(*couplings.arrays, states, self._fields)
 
-    def anneal(self, biases: Array, betas: Array) -> None:
-        """`biases` are in the couplings' unit, and `betas` per unit."""
-        kernel.sweep(*self.couplings.arrays, biases, betas, self.states, self._fields, self._counter)
+    def anneal(self, biases: Array, betas: Array, variables: Array) -> None:
+        """`biases` are in the couplings' unit, and `betas` per unit. Only `variables` may flip."""
+        kernel.sweep(
+            *self.couplings.arrays, biases, betas, variables, self.states, self._fields, self._counter
+        )
 
 
 def pack(samples: Array) -> Array:
@@ -57,3 +61,26 @@ def pack(samples: Array) -> Array:
 def unpack(states: Array) -> Array:
     bits = (states[:, None, :] >> np.arange(LANES, dtype=np.uint32)[:, None]) & 1
     return bits.astype(np.int8).reshape(len(states) * LANES, states.shape[1])
+
+
+_BYTE_BITS = (np.arange(256) >> np.arange(8)[:, None]) & 1
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Packed reads, and how often each occurred. Spare lanes occurred no times."""
+
+    states: Array
+    counts: Array
+
+    @classmethod
+    def from_rows(cls, rows: Array, counts: Array) -> "Samples":
+        return cls(pack(rows), np.append(counts, np.zeros(-len(counts) % LANES, np.int64)))
+
+    @cached_property
+    def shares(self) -> Array:
+        """For each block, each byte of a state and each value of that byte, the share of the reads it marks."""
+        return (self.counts / self.counts.sum()).reshape(-1, 2, 8) @ _BYTE_BITS
+
+    def row(self, read: int) -> Array:
+        return (self.states[read // LANES] >> (read % LANES)) & 1

@@ -11,9 +11,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from routing.anneal.kernel import LANES
 from routing.anneal.lanes import Couplings, Reads, pack, unpack
-from routing.arrays import Array
+from routing.arrays import LANES, Array
 from routing.errors import RoutingError
 
 _UPDATES_PER_CALL = 4_000_000  # the kernel returns this often, so that it can be interrupted
@@ -109,6 +108,7 @@ def _anneal(
     """Each block of lanes has its own seed, so it does not matter which thread takes it."""
     biases, betas = couplings.whole(linear), betas * couplings.unit
     sweeps_per_call = max(1, _UPDATES_PER_CALL // (couplings.size + len(couplings.arrays[1]) + 1))
+    variables = np.arange(couplings.size, dtype=np.uint32)
     abandoned = threading.Event()
 
     def run(blocks: range) -> None:
@@ -118,7 +118,7 @@ def _anneal(
                 if abandoned.is_set() or interrupted():
                     abandoned.set()
                     return
-                reads.anneal(biases, betas[first : first + sweeps_per_call])
+                reads.anneal(biases, betas[first : first + sweeps_per_call], variables)
 
     threads = max(1, min(threads, len(states), states.size * len(betas) // _UPDATES_PER_THREAD))
     shares = [range(first, len(states), threads) for first in range(threads)]

@@ -1,17 +1,19 @@
 """Trimming by straight lines: no route through an arc costs less than the arc plus the crow's flight to and from it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from routing.arrays import Array
-from routing.extract.piece import Piece, cut_piece
+from routing.extract.budget import Cut
+from routing.extract.piece import Piece
 from routing.network.trip import Trip
 
-_WIDENING = 1.25
+_WIDENING = 1.4
 
 
-def distances(xy: Array, junction: int) -> Array:
-    offset = xy - xy[junction]
-    return np.sqrt(offset[:, 0] ** 2 + offset[:, 1] ** 2)
+def distances(xy: Array, point: Array) -> Array:
+    return np.sqrt((xy[:, 0] - point[0]) ** 2 + (xy[:, 1] - point[1]) ** 2)
 
 
 class Ellipses:
@@ -19,12 +21,21 @@ class Ellipses:
 
     def __init__(self, trip: Trip) -> None:
         self.trip = trip
-        self.from_source, self.to_target = distances(trip.xy, trip.source), distances(trip.xy, trip.target)
+        self.from_source = distances(trip.xy, trip.xy[trip.source])
+        self.to_target = distances(trip.xy, trip.xy[trip.target])
         self.straight = float(self.from_source[trip.target])
-        flight = self.from_source[trip.tail] + self.to_target[trip.head]
-        self.floor = trip.cost + trip.least_rate * (1 - 1e-9) * flight
-        # A guess at the same thing, in metres, which ignores how fast the fastest road is.
-        self.detour = flight + np.hypot(*(trip.xy[trip.tail] - trip.xy[trip.head]).T)
+        self.rate = trip.least_rate * (1 - 1e-9)
+        self.usual_rate = max(trip.town_arcs.usual_rate, self.rate)
+        self.floor = trip.cost + self.rate * (self.from_source[trip.tail] + self.to_target[trip.head])
+
+    def floors(self, piece: Piece) -> Array:
+        """No route through each arc of a piece costs less."""
+        flight = self.from_source[piece.junctions[piece.tail]] + self.to_target[piece.junctions[piece.head]]
+        return piece.cost + self.rate * flight
+
+    def slope(self, piece: Piece) -> Array:
+        """For each junction, half of how much nearer the source it is than the target, in metres."""
+        return (self.to_target[piece.junctions] - self.from_source[piece.junctions]) / 2
 
     def within(self, cost: float) -> Array:
         """Marks every arc of every route that costs no more than this."""
@@ -34,11 +45,9 @@ class Ellipses:
         """No route that leaves the chosen arcs costs less than this."""
         return float(self.floor[~chosen].min(initial=np.inf))
 
-    def guess(self, stretch: float, margin: float) -> tuple[Array, Piece]:
-        """The arcs within `stretch` times the straight line plus `margin` metres, widened until they join the ends."""
-        limit = self.straight * stretch + margin
-        while (piece := cut_piece(self.trip, chosen := self.detour <= limit)) is None:
-            if chosen.all():
-                raise AssertionError("the trip was checked to have a route")
-            limit = limit * _WIDENING + 1.0
-        return chosen, piece
+    def guess(self, cut: Callable[[Array], Cut | None]) -> Cut:
+        """An ellipse that is likely to hold the best route, widened until it joins the ends."""
+        limit = (self.straight + 200) * (0.6 * self.rate + 0.9 * self.usual_rate)
+        while (joined := cut(chosen := self.within(limit))) is None:
+            limit = _WIDENING * max(limit, self.floor_outside(chosen))
+        return joined

@@ -1,0 +1,198 @@
+"""The tuned method for the directed model: anneal briefly, move the prices, and lower the penalty as they settle."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from routing.anneal import prices
+from routing.anneal.journal import Journal
+from routing.anneal.lanes import Samples
+from routing.anneal.solvers import LARGEST_CHARGE, Anneal, Solver
+from routing.arrays import Array
+from routing.extract.graph import Graph, useful_arcs
+from routing.qubo.directed import Directed
+from routing.qubo.model import Model
+
+_TOLERANCE = 1e-10
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Temperatures and the cap are in penalties. Penalties are in median arc costs."""
+
+    anneal: Anneal
+    first_penalty: float  # at least; a long trip starts higher
+    trip_share: float  # of the straight-line trip's cost
+    top_penalty: float
+    last_penalty: float
+    step: float = 1.0
+    momentum: float = 0.9
+    cap: float = LARGEST_CHARGE
+    growth: float = 1.02  # of the penalty, in each round before the first route
+    hold: int = 6  # rounds with a route before the penalty may fall
+    patience: int = 20  # rounds with a route after which it falls, settled or not
+    shrink: float = 0.6
+    settled: float = 2.0  # the most slack for each arc that is on, in penalties, at which it may fall
+    tries: float = 1.0  # scales the rounds allowed before the first route
+    narrows: bool = True
+
+
+WARM = Recipe(
+    Anneal(16, 3, (0.22, 0.12), warm=True), 0.5, 1 / 30, 3.0, 1e-5, step=1.2, momentum=0.85, hold=5, tries=8.0
+)
+FRESH = Recipe(Anneal(16, 50, (0.6, 0.05)), 1.0, 1 / 30, 4.0, 1e-4, hold=4, patience=10)
+CHIP = Recipe(Anneal(48, 200), 1.0, 1 / 15, 4.0, 0.1, cap=3.0, hold=3, patience=5, narrows=False)
+
+
+def recipe_for(solver: Solver) -> Recipe:
+    return CHIP if solver.is_chip else WARM if solver.keeps_states else FRESH
+
+
+class Rounds:
+    """The rounds on the journal's current piece."""
+
+    def __init__(
+        self, journal: Journal, solver: Solver, first_prices: Array, straight_cost: float, floors: Array
+    ) -> None:
+        """No route through an arc of the piece costs less than its entry in `floors`."""
+        self.journal, self.solver, self.recipe = journal, solver, recipe_for(solver)
+        self.visit = journal.visits[-1]
+        piece = self.visit.piece
+        self.median = float(np.median(piece.cost[piece.cost > 0])) if piece.cost.any() else 1.0
+        self.top_penalty = self.recipe.top_penalty * self.median
+        self.penalty = min(
+            self.top_penalty,
+            max(self.recipe.first_penalty * self.median, self.recipe.trip_share * straight_cost),
+        )
+        self.table, self.floors = prices.new_table(first_prices), floors
+        self.bound = self.slack = -math.inf
+        self.held = self.waited = 0
+        with journal.timing("build"):
+            formulation = Directed(piece)
+            model = formulation.build(1.0, np.zeros(formulation.size))
+            charged = piece.cost - first_prices[piece.tail] + first_prices[piece.head]
+            offset = 2 * self.penalty + first_prices[piece.source] - first_prices[piece.target]
+            self.visit.penalty = self.penalty
+            self.visit.model = Model(
+                model.linear * self.penalty + charged,
+                model.rows,
+                model.columns,
+                model.values * self.penalty,
+                offset,
+            )
+            self.positions = formulation.positions(piece.xy)
+        with journal.timing("embed" if solver.is_chip else "build"):
+            self._open(piece, model, np.arange(formulation.size), None)
+
+    def run(self) -> None:
+        journal, seconds = self.journal, self.journal.seconds
+        while True:
+            graph, start = self.graph, time.perf_counter()
+            arcs = (graph.tail, graph.head, graph.cost)
+            linear, movable = prices.charge(
+                self.table, self.states, *arcs, self.penalty, self.recipe.cap, self.model.linear
+            )
+            charged = time.perf_counter()
+            samples = self.session.sample(linear, movable)
+            sampled = time.perf_counter()
+            self.states, penalty = samples.states, self.penalty
+            valid = self._read(samples)
+            decoded = time.perf_counter()
+            finished = self._retune(samples, valid.any())
+            journal.end_round(penalty, valid, samples.counts)
+            seconds["anneal"] += sampled - charged
+            seconds["decode"] += decoded - sampled
+            seconds["prices"] += charged - start + time.perf_counter() - decoded
+            if finished or journal.must_stop():
+                return
+
+    def _open(self, graph: Graph, model: Model, arcs: Array, states: Array | None) -> None:
+        self.graph, self.formulation, self.model, self.arcs = graph, Directed(graph), model, arcs
+        self.states = np.zeros((1, len(arcs)), np.uint32) if states is None else states
+        self.narrowed_at = math.inf
+        self.session = self.solver.open(model, self.recipe.anneal, self.positions[arcs], states)
+
+    def _read(self, samples: Samples) -> Array:
+        """Hands the round's best route to the journal, and marks the reads that hold one."""
+        graph = self.graph
+        costs, route = self.formulation.decode_packed(samples.states)
+        read = int(costs.argmin())
+        if costs[read] < self.visit.best_cost:
+            self.journal.offer(self.arcs[route], float(costs[read]))
+        if self.journal.wants_frame():
+            ends = graph.source, graph.target
+            energies = prices.energies(
+                self.table, samples.states, graph.tail, graph.head, graph.cost, *ends, self.penalty
+            )
+            self.journal.add_frame(self.arcs[samples.row(read) > 0], energies, costs < np.inf, samples.counts)
+        return costs < np.inf
+
+    def _retune(self, samples: Samples, has_route: bool) -> bool:
+        """Moves the prices and the penalty. Returns whether the piece is finished."""
+        graph, recipe, best = self.graph, self.recipe, self.visit.best_cost
+        ends, step = (graph.source, graph.target), recipe.step * self.penalty
+        arcs_on = prices.update(
+            self.table, samples.states, samples.shares, graph.tail, graph.head, *ends, step, recipe.momentum
+        )
+        if best == math.inf:
+            return self._seek_first_route()
+        if self.waited % 3 == 0 or not self.solver.keeps_states:
+            bound = prices.lower_bound(self.table, graph.tail, graph.head, graph.cost, *ends)
+            self.slack, self.bound = best - bound, max(self.bound, bound)
+            if self.slack < min(0.2 * best, self.narrowed_at / 2):
+                self._narrow(bound, best)
+        if not self.graph.has_choice:
+            self.bound = best
+        self.journal.prove(self.bound)
+        if self.bound >= min(best, self.journal.cost) * (1 - _TOLERANCE):
+            return True
+        self.held += has_route
+        self.waited += 1
+        patience = recipe.patience if self.penalty > 0.02 * self.median else recipe.patience / 3
+        settled = self.held >= recipe.hold and self.slack < recipe.settled * self.penalty * arcs_on
+        if settled or self.held > patience or self.waited > 15 * recipe.patience:
+            self.held = self.waited = 0
+            self._scale_penalty(recipe.shrink)
+        return self.penalty < recipe.last_penalty * self.median
+
+    def _seek_first_route(self) -> bool:
+        """A higher penalty moves prices faster, but can lock loose loops in; so it rises and sinks by turns."""
+        done, graph = self.visit.rounds + 1, self.graph
+        if done % 700 >= 300:
+            self._scale_penalty(0.993)
+        elif done > 10:
+            self.penalty = min(self.top_penalty, self.penalty * self.recipe.growth)
+        if done % 8:
+            return False
+        drop = self.table[graph.source, prices.PRICE] - self.table[graph.target, prices.PRICE]
+        hopeless = drop > graph.cost.sum() + 100 * self.top_penalty  # more than any route could cost
+        return bool(hopeless or done > self.recipe.tries * (60 + 5 * math.sqrt(len(graph.tail))))
+
+    def _scale_penalty(self, factor: float) -> None:
+        self.penalty *= factor
+        self.table[:, prices.VELOCITY] *= factor
+        self.table[:, prices.AHEAD] = (
+            self.table[:, prices.PRICE] + self.recipe.momentum * self.table[:, prices.VELOCITY]
+        )
+
+    def _narrow(self, bound: float, best: float) -> None:
+        """Drops each arc whose charge alone would lift the bound above the best route's cost. It is exact."""
+        graph, average, self.narrowed_at = self.graph, self.table[:, prices.AVERAGE], self.slack
+        limit = best * (1 + 10 * _TOLERANCE)
+        charged = graph.cost - average[graph.tail] + average[graph.head]
+        kept = np.flatnonzero((bound + charged <= limit) & (self.floors[self.arcs] <= limit))
+        useful = useful_arcs(graph.tail[kept], graph.head[kept], graph.count, graph.source, graph.target)
+        if useful is None:  # rounding, on a route of next to no cost
+            return
+        kept = kept[useful]
+        smaller, junctions = graph.among(kept)
+        if not smaller.has_choice:
+            self.bound = best
+        elif self.recipe.narrows and len(kept) < 0.8 * len(self.arcs):
+            self.table = self.table[junctions]
+            self._open(
+                smaller, self.model.among(kept), self.arcs[kept], np.ascontiguousarray(self.states[:, kept])
+            )
+            self.narrowed_at = self.slack

@@ -1,0 +1,1 @@
+"""The command line: thin fronts, one module for each group of commands."""

@@ -1,0 +1,54 @@
+"""Terminal output. Results go to standard output; progress and messages go to standard error."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def plain(value: object) -> Text:
+    """Users' text, with no markup and no terminal escapes."""
+    return Text(_CONTROL.sub(" ", str(value)))
+
+
+def show(item: Any = "") -> None:
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 160)
+    console.print(plain(item) if isinstance(item, str) else item, soft_wrap=isinstance(item, str))
+
+
+def show_json(value: object) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def show_table(headings: list[str], rows: list[list[Any]], *, text_columns: int = 1) -> None:
+    table = Table(box=None, pad_edge=False)
+    for column, heading in enumerate(headings):
+        table.add_column(
+            plain(heading), justify="left" if column < text_columns else "right", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*map(plain, row))
+    show(table)
+
+
+def say(message: str) -> None:
+    Console(stderr=True, highlight=False).print(plain(message), soft_wrap=True)
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """A line that rewrites itself on a terminal, and is silent elsewhere."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda _: None
+        return
+    with console.status("") as status:
+        yield lambda message: status.update(plain(message))

@@ -1,0 +1,67 @@
+"""The `qroute` command, and its exit statuses."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from routing import __version__
+from routing.cli import towns
+from routing.cli.console import say
+from routing.errors import RoutingError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (towns.fetch,):
+    app.command()(command)
+app.add_typer(towns.app, name="towns")
+
+
+@app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+def overview(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Road routes by annealing, compared with Dijkstra's."""
+    if version or not context.invoked_subcommand:
+        print(f"qroute {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def run(arguments: list[str]) -> int:
+    """0 when done, 1 if the annealer found no route, 2 for anything that the user must fix."""
+    log, handler = logging.getLogger("routing"), _Messages()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        return app(arguments, prog_name="qroute", standalone_mode=False) or 0
+    except RoutingError as error:
+        say(str(error))
+    except typer.TyperException as error:
+        say(f"{error.format_message().rstrip('.')}; see `qroute {' '.join([*arguments[:1], '--help'])}`.")
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    finally:
+        log.removeHandler(handler)
+    return 2
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(
+                errors="replace"
+            )  # street names must not crash a terminal that lacks their letters
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    sys.exit(status)

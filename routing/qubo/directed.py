@@ -1,0 +1,96 @@
+"""The directed edge formulation (§V): a variable for each arc, and flow conserved at each junction."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from routing.arrays import LANES, Array
+from routing.compiled import compiled
+from routing.extract.graph import Graph
+from routing.qubo.model import Model, penalised, sum_of_costs
+
+
+class Directed:
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.size = len(graph.tail)
+
+    def labels(self, names: Sequence[Hashable]) -> list[Hashable]:
+        return [
+            (names[tail], names[head])
+            for tail, head in zip(self.graph.tail.tolist(), self.graph.head.tolist(), strict=True)
+        ]
+
+    def positions(self, xy: Array) -> Array:
+        return (xy[self.graph.tail] + xy[self.graph.head]) / 2
+
+    def paper_penalty(self) -> float:
+        return sum_of_costs(self.graph.cost)
+
+    def build(self, penalty: float, costs: Array | None = None) -> Model:
+        """Equations (10) to (14)."""
+        graph, arcs = self.graph, np.arange(self.size)
+        places = np.append(graph.tail, graph.head), np.append(arcs, arcs)
+        outflow = sparse.csr_array(
+            (np.repeat([1.0, -1.0], self.size), places), shape=(graph.count, self.size)
+        )
+        supply = np.zeros(graph.count)
+        supply[graph.source], supply[graph.target] = 1, -1
+        return penalised(graph.cost if costs is None else costs, outflow, supply, penalty)
+
+    def switched_on(self, sample: Array) -> Array:
+        return np.flatnonzero(sample)
+
+    def decode(self, sample: Array) -> Array | None:
+        _, route = self.decode_packed(sample.astype(np.uint32)[None])
+        return route if len(route) else None
+
+    def decode_packed(self, states: Array) -> tuple[Array, Array]:
+        """The cost of each read's route, infinite where it holds none, and the arcs of the cheapest."""
+        graph = self.graph
+        return _follow(states, graph.leaving, graph.head, graph.cost, graph.source, graph.target)
+
+
+@compiled
+def _follow(
+    states: Array, leaving: Array, head: Array, cost: Array, source: int, target: int
+) -> tuple[Array, Array]:
+    """Follow each read from the source along its switched-on arcs, with no turning back, and drop loops.
+
+    A read that comes to a loose end holds no route. A decoder that went back to search among
+    the switched-on arcs would find routes in random bits, and so do the solver's work.
+    """
+    costs, best = np.full(LANES * len(states), np.inf), np.zeros(0, np.int64)
+    lowest = np.inf
+    route = np.empty(len(leaving), np.int64)
+    # For each junction: the last read to visit it, the next arc to try there, and its place in the route.
+    visitor, cursor, place = np.zeros(len(leaving), np.int32), np.empty_like(route), np.empty_like(route)
+    for read in range(len(costs)):
+        on, lane = states[read // LANES], read % LANES
+        junction, steps = source, 0
+        while True:
+            if visitor[junction] != read + 1:
+                visitor[junction], cursor[junction], place[junction] = read + 1, leaving[junction], steps
+            elif junction == source or (
+                place[junction] < steps and head[route[place[junction] - 1]] == junction
+            ):
+                steps = place[junction]
+            else:
+                place[junction] = steps
+            if junction == target:
+                costs[read] = 0.0
+                for step in range(steps):
+                    costs[read] += cost[route[step]]
+                if costs[read] < lowest:
+                    lowest, best = costs[read], route[:steps].copy()
+                break
+            while cursor[junction] < leaving[junction + 1] and not (on[cursor[junction]] >> lane) & 1:
+                cursor[junction] += 1
+            if cursor[junction] == leaving[junction + 1]:
+                break
+            route[steps] = cursor[junction]
+            cursor[junction] += 1
+            junction = head[route[steps]]
+            steps += 1
+    return costs, best
