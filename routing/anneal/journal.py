@@ -60,7 +60,6 @@ class Visit:
 class Journal:
     def __init__(
         self,
-        time_limit: float | None = None,
         progress: Callable[[Progress], object] | None = None,
         stop: Callable[[], bool] | None = None,
         *,
@@ -77,9 +76,16 @@ class Journal:
         self.stopped: str | None = None  # "time_limit", "interrupted", "qpu_time" or "solver"
         self.warnings: list[str] = []
         self.record = record
+        self._progress, self._stop = progress, stop
+        self.start(None)
+
+    def start(self, time_limit: float | None) -> None:
         self._started = self._reported = time.perf_counter()
         self._deadline = self._started + (time_limit or math.inf)
-        self._progress, self._stop = progress, stop
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:

@@ -43,7 +43,7 @@ WARM = Recipe(
     Anneal(16, 3, (0.22, 0.12), warm=True), 0.5, 1 / 30, 3.0, 1e-5, step=1.2, momentum=0.85, hold=5, tries=8.0
 )
 FRESH = Recipe(Anneal(16, 50, (0.6, 0.05)), 1.0, 1 / 30, 4.0, 1e-4, hold=4, patience=10)
-CHIP = Recipe(Anneal(48, 200), 1.0, 1 / 15, 4.0, 0.1, cap=3.0, hold=3, patience=5, narrows=False)
+CHIP = Recipe(Anneal(24, 200), 1.0, 1 / 15, 4.0, 0.1, cap=3.0, hold=3, patience=5, narrows=False)
 
 
 def recipe_for(solver: Solver) -> Recipe:

@@ -108,7 +108,7 @@ class Search:
                     return
         else:
             return
-        yield from self._visit(exact)
+        yield from self._visit(exact, holds_best=True)
 
     def _polishing_visits(self) -> Iterator[Visit]:
         """Undirected and hop models anneal well only when small, so a larger budget is followed by the default one."""
@@ -184,9 +184,9 @@ class Search:
             )
         return cut
 
-    def _visit(self, cut: Cut) -> Iterator[Visit]:
+    def _visit(self, cut: Cut, *, holds_best: bool = False) -> Iterator[Visit]:
         for formulation in self._formulations(cut.piece):
-            outside = self.ellipses.floor_outside(cut.chosen)
+            outside = math.inf if holds_best else self.ellipses.floor_outside(cut.chosen)
             if isinstance(formulation, Hop) and cut.piece.has_choice:
                 too_short = formulation.exact or formulation.length < cut.piece.count
                 outside = -math.inf if too_short else outside
@@ -198,6 +198,7 @@ class Search:
             anneal_paper(self.journal, solver)
         elif self.is_priced:
             rate = ellipses.rate + _OPTIMISM * (ellipses.usual_rate - ellipses.rate)
+            self.journal.prove(ellipses.rate * ellipses.straight)  # the bound of the plainest prices
             straight_cost = ellipses.straight * ellipses.usual_rate
             Rounds(
                 self.journal, solver, rate * ellipses.slope(piece), straight_cost, ellipses.floors(piece)

@@ -1,0 +1,1 @@
+"""Annealing on a D-Wave chip, real or simulated, through one path: embed, scale, submit, vote."""

@@ -1,0 +1,204 @@
+"""The annealer's answer beside Dijkstra's, with the classical share of the work."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from routing import __version__
+from routing.anneal.journal import Journal, Visit
+from routing.network.snap import Spot
+from routing.network.trip import Trip
+from routing.options import SOLVERS, Options
+from routing.route import Route, plain_id
+
+FORMAT_VERSION = 1
+SAME_COST = 1e-9  # relative; routes closer than this are equally short
+_STAGES = ("extract", "build", "embed", "anneal", "decode", "prices")
+
+
+class Result:
+    """Public: `status`, `annealed`, `dijkstra`, `gap`, `lower_bound`, `warnings` and `to_dict`."""
+
+    def __init__(
+        self,
+        trip: Trip,
+        options: Options,
+        journal: Journal,
+        annealed: Route | None,
+        dijkstra: Route,
+        budget: int | None = None,
+        chip: dict[str, Any] | None = None,
+    ) -> None:
+        self.trip, self.options, self.journal, self.budget, self.chip = trip, options, journal, budget, chip
+        self.annealed, self.dijkstra = annealed, dijkstra
+        self.status = "found" if annealed else "not_found"
+        self.gap: float | None = None
+        if annealed:
+            excess = (annealed.cost - dijkstra.cost) / max(dijkstra.cost, 1e-9)
+            self.gap = 0.0 if abs(excess) < 1e-12 else excess  # equal routes can be summed in another order
+        # Shaved, so that rounding cannot lift it past the optimum.
+        self.lower_bound = journal.bound * (1 - 1e-11) if annealed and journal.bound >= 0 else None
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: annealed {self.annealed}, Dijkstra {self.dijkstra}>"
+
+    @property
+    def proved_gap(self) -> float | None:
+        """The most by which the annealed route can exceed the best, known without Dijkstra."""
+        if not (self.annealed and self.lower_bound):
+            return None
+        excess = self.annealed.cost / self.lower_bound - 1
+        return 0.0 if excess < SAME_COST else excess
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether some piece is known to have held a best route."""
+        visits = self.journal.visits
+        return (
+            any(visit.floor_outside >= self.journal.cost for visit in visits)
+            or self.trip.source == self.trip.target
+        )
+
+    @property
+    def had_choice(self) -> bool:
+        return any(visit.piece.has_choice for visit in self.journal.visits)
+
+    @property
+    def largest(self) -> Visit | None:
+        return max(self.journal.visits, key=lambda visit: visit.formulation.size, default=None)
+
+    @property
+    def solver_description(self) -> str:
+        if self.chip:
+            return f"{SOLVERS[self.options.solver]}, {self.chip['chip']}"
+        return (
+            SOLVERS[self.options.solver]
+            if isinstance(self.options.solver, str)
+            else "a sampler given by the caller"
+        )
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        trip, journal, options = self.trip, self.journal, self.options
+        warnings = [*trip.town.notes, *trip.warnings, *journal.warnings]
+        if journal.stopped in ("time_limit", "interrupted"):
+            cause = (
+                "The time limit was reached" if journal.stopped == "time_limit" else "The solve was stopped"
+            )
+            warnings.append(
+                f"{cause}, so this is the best route so far."
+                if self.annealed
+                else f"{cause} before any read held a route."
+            )
+        if journal.visits and not self.had_choice:
+            warnings.append("The reductions left a single route, so the annealer had nothing to choose.")
+        if not self.is_exact and (self.budget or self.annealed):
+            warnings.append("The trimming was not exact, so it may have lost the best route.")
+        if options.hops:
+            kind = "exactly" if options.formulation == "hop-exact" else "at most"
+            warnings.append(
+                f"The annealer was held to routes of {kind} {options.hops} junctions; Dijkstra was not."
+            )
+        for name, route in (("The annealed", self.annealed), ("Dijkstra's", self.dijkstra)):
+            if route and trip.two_way and (count := len(route.wrong_way)):
+                warnings.append(
+                    f"{name} route goes the wrong way on {count} one-way stretch{'es' * (count > 1)}: "
+                    "the undirected model ignores one-way signs, so both routes do."
+                )
+        if options.weight == "time" and (share := (self.annealed or self.dijkstra).assumed_share):
+            warnings.append(f"Speeds are assumed, not posted, on {max(share, 0.01):.0%} of the route.")
+        return warnings
+
+    def trimming_steps(self) -> list[dict[str, Any]]:
+        """Sizes on the way to the largest model."""
+        steps = [("town", len(self.trip.town.ids), len(self.trip.town_arcs.cost))]
+        if visit := self.largest:
+            piece = visit.piece
+            steps += [
+                ("trimmed", piece.chosen_junctions, piece.chosen_arcs),
+                ("reduced", piece.count, len(piece.tail)),
+            ]
+        return [{"step": step, "junctions": junctions, "arcs": arcs} for step, junctions, arcs in steps]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qroute route --json` prints. docs/reference.md explains each key."""
+        town, journal, options, steps = self.trip.town, self.journal, self.options, self.trimming_steps()
+        return {
+            "version": FORMAT_VERSION,
+            "status": self.status,
+            "weight": options.weight,
+            "formulation": options.formulation,
+            "method": options.method,
+            "solver": options.solver_name,
+            "solver_description": self.solver_description,
+            "seed": options.seed,
+            "network": {
+                "name": town.name,
+                "mode": town.mode,
+                "junctions": len(town.ids),
+                "edges": len(town.tail),
+            },
+            "origin": self._end(self.trip.origin),
+            "destination": self._end(self.trip.destination),
+            "annealed": self.annealed and self.annealed.to_dict(),
+            "dijkstra": self.dijkstra.to_dict(),
+            "gap": self.gap,
+            "lower_bound": self.lower_bound,
+            "proved_gap": self.proved_gap,
+            "qubo": _model(self.largest),
+            "trimming": {
+                "exact": self.is_exact,
+                "budget": self.budget,
+                "junctions_before": steps[0]["junctions"],
+                "junctions_after": steps[-1]["junctions"] if journal.visits else 0,
+                "had_choice": self.had_choice,
+                "steps": steps,
+            },
+            "pieces": [self._piece(visit) for visit in journal.visits],
+            "rounds": len(journal.rounds),
+            "reads": journal.reads,
+            "valid_reads": journal.valid_reads,
+            "seconds": {stage: journal.seconds.get(stage, 0.0) for stage in _STAGES},
+            "stopped": journal.stopped,
+            "qpu": self.chip,
+            "options": options.to_dict(),
+            "qroute": __version__,
+            "warnings": list(self.warnings),
+        }
+
+    def _end(self, spot: Spot) -> dict[str, Any]:
+        node = None if spot.junction is None else plain_id(self.trip.town.ids[spot.junction])
+        return {
+            "lat": spot.point[0],
+            "lon": spot.point[1],
+            "node": node,
+            "label": spot.label,
+            "snap_metres": spot.snap_metres,
+        }
+
+    def _piece(self, visit: Visit) -> dict[str, Any]:
+        trip, junctions = self.trip, visit.piece.junctions
+        points = np.vstack(
+            (
+                trip.town.points[junctions[junctions < len(trip.town.ids)]],
+                trip.origin.point,
+                trip.destination.point,
+            )
+        )
+        return {
+            **_model(visit),
+            "junctions": visit.piece.count,
+            "rounds": visit.rounds,
+            "cost": visit.best_cost if visit.best_cost < math.inf else None,
+            "outline": shapely.get_coordinates(shapely.linestrings(points).convex_hull).tolist(),
+        }
+
+
+def _model(visit: Visit | None) -> dict[str, Any]:
+    if not (visit and visit.model):
+        return {"variables": 0, "couplers": 0, "penalty": None, "hops": None}
+    sizes = {"variables": visit.formulation.size, "couplers": len(visit.model.values)}
+    return {**sizes, "penalty": visit.penalty, "hops": getattr(visit.formulation, "length", None)}
