@@ -10,8 +10,8 @@ from routing.arrays import LANES, Array
 from routing.compiled import compiled
 
 PRICE, VELOCITY, AVERAGE, AHEAD = range(4)  # columns of the table of prices
+LARGEST_CHARGE = 4.0  # penalties; more would only squeeze the range of a chip
 _AVERAGING = 0.1
-_SILENT = 4.0  # penalties; an arc this dear stays off, so sweeps may pass it by
 
 
 def new_table(prices: Array) -> Array:
@@ -55,7 +55,7 @@ def update(
 @compiled
 def charge(
     table: Array,
-    states: Array,
+    lingering: Array,
     tail: Array,
     head: Array,
     cost: Array,
@@ -63,14 +63,17 @@ def charge(
     cap: float,
     linear: Array,
 ) -> tuple[Array, Array]:
-    """`linear` plus each arc's charge in penalties, held within ±cap; and the arcs that could flip."""
+    """`linear` plus each arc's charge in penalties, held within ±LARGEST_CHARGE; and the arcs that may be on.
+
+    An arc charged more than the cap stays off, once it is no longer `lingering` from an earlier round.
+    """
     biases, movable = np.empty(len(tail)), np.empty(len(tail) + 1, np.uint32)
     count, scale = 0, 1 / penalty
     for arc in range(len(tail)):
         charged = (cost[arc] - table[tail[arc], AHEAD] + table[head[arc], AHEAD]) * scale
-        biases[arc] = linear[arc] + min(max(charged, -cap), cap)
+        biases[arc] = linear[arc] + min(max(charged, -LARGEST_CHARGE), LARGEST_CHARGE)
         movable[count] = arc
-        count += (charged < _SILENT) | (states[0, arc] > 0) | (len(states) > 1)
+        count += (charged < cap) | (lingering[arc] > 0)
     return biases, movable[:count]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from routing.anneal import prices
 from routing.anneal.journal import Journal
 from routing.anneal.lanes import Samples
-from routing.anneal.solvers import LARGEST_CHARGE, Anneal, Solver
+from routing.anneal.solvers import Anneal, Solver
 from routing.arrays import Array
 from routing.extract.graph import Graph, useful_arcs
 from routing.qubo.directed import Directed
@@ -29,7 +29,8 @@ class Recipe:
     last_penalty: float
     step: float = 1.0
     momentum: float = 0.9
-    cap: float = LARGEST_CHARGE
+    cap: float = 4.0  # an arc charged more than this sits the round out
+    boldness: float = 1.0  # scales the first prices
     growth: float = 1.02  # of the penalty, in each round before the first route
     hold: int = 6  # rounds with a route before the penalty may fall
     patience: int = 20  # rounds with a route after which it falls, settled or not
@@ -43,7 +44,8 @@ WARM = Recipe(
     Anneal(16, 3, (0.22, 0.12), warm=True), 0.5, 1 / 30, 3.0, 1e-5, step=1.2, momentum=0.85, hold=5, tries=8.0
 )
 FRESH = Recipe(Anneal(16, 50, (0.6, 0.05)), 1.0, 1 / 30, 4.0, 1e-4, hold=4, patience=10)
-CHIP = Recipe(Anneal(24, 200), 1.0, 1 / 15, 4.0, 0.1, cap=3.0, hold=3, patience=5, narrows=False)
+# Submissions are few and chains anneal badly, so a chip gets a low penalty, few arcs at a time and bold first prices.
+CHIP = Recipe(Anneal(16, 1), 0.6, 0.0, 0.6, 0.05, cap=1.0, hold=3, patience=5, boldness=1.2, narrows=False)
 
 
 def recipe_for(solver: Solver) -> Recipe:
@@ -59,7 +61,7 @@ class Rounds:
         """No route through an arc of the piece costs less than its entry in `floors`."""
         self.journal, self.solver, self.recipe = journal, solver, recipe_for(solver)
         self.visit = journal.visits[-1]
-        piece = self.visit.piece
+        piece, first_prices = self.visit.piece, first_prices * self.recipe.boldness
         self.median = float(np.median(piece.cost[piece.cost > 0])) if piece.cost.any() else 1.0
         self.top_penalty = self.recipe.top_penalty * self.median
         self.penalty = min(
@@ -92,12 +94,14 @@ class Rounds:
             graph, start = self.graph, time.perf_counter()
             arcs = (graph.tail, graph.head, graph.cost)
             linear, movable = prices.charge(
-                self.table, self.states, *arcs, self.penalty, self.recipe.cap, self.model.linear
+                self.table, self.lingering, *arcs, self.penalty, self.recipe.cap, self.model.linear
             )
             charged = time.perf_counter()
             samples = self.session.sample(linear, movable)
             sampled = time.perf_counter()
             self.states, penalty = samples.states, self.penalty
+            if self.recipe.anneal.warm:
+                self.lingering = self.states[0] if len(self.states) == 1 else self.states.max(axis=0)
             valid = self._read(samples)
             decoded = time.perf_counter()
             finished = self._retune(samples, valid.any())
@@ -111,6 +115,7 @@ class Rounds:
     def _open(self, graph: Graph, model: Model, arcs: Array, states: Array | None) -> None:
         self.graph, self.formulation, self.model, self.arcs = graph, Directed(graph), model, arcs
         self.states = np.zeros((1, len(arcs)), np.uint32) if states is None else states
+        self.lingering = self.states.max(axis=0)
         self.narrowed_at = math.inf
         self.session = self.solver.open(model, self.recipe.anneal, self.positions[arcs], states)
 

@@ -8,13 +8,13 @@ import dimod
 import numpy as np
 
 from routing.anneal.lanes import Couplings, Reads, Samples, unpack
+from routing.anneal.prices import LARGEST_CHARGE
 from routing.anneal.sampler import AnnealingSampler
 from routing.arrays import LANES, Array
 from routing.errors import SolverError, first_line
 from routing.options import Options
 from routing.qubo.model import Model
 
-LARGEST_CHARGE = 8.0  # a session's biases stay this close to its model's
 _MOST_UNASKED_READS = 64
 _NO_TEMPERATURE = 1e-12
 
@@ -31,7 +31,7 @@ class Anneal:
 
 class Session(Protocol):
     def sample(self, linear: Array, movable: Array | None = None) -> Samples:
-        """`movable` is a hint that the other variables will stay off."""
+        """A solver may hold every variable but the `movable` ones as it is, or off."""
 
 
 class Solver:

@@ -8,12 +8,12 @@ from typing import Annotated
 import typer
 
 from routing import __version__
-from routing.cli import towns
+from routing.cli import paper, study, towns
 from routing.cli.console import say
 from routing.errors import RoutingError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (towns.fetch,):
+for command in (towns.fetch, study.study, paper.paper):
     app.command()(command)
 app.add_typer(towns.app, name="towns")
 

@@ -3,11 +3,11 @@
 from routing.options import Options
 
 DEFAULT_CAP_SECONDS = 1.0
-DEFAULT_ANNEAL_MICROSECONDS = 20.0
+DEFAULT_ANNEAL_MICROSECONDS = 200.0  # programming the chip takes far longer, so a slow anneal costs little
 # D-Wave's published timing of an Advantage system, in microseconds.
 _PROGRAMMING, _DELAY, _FULL_READOUT = 15_073.0, 20.5, 235.0
 # For a trip across a town: (submissions, reads in each).
-_TYPICAL = {"directed": (45, 24), "undirected": (55, 256), "hop": (18, 64), "hop-exact": (100, 64)}
+_TYPICAL = {"directed": (40, 16), "undirected": (55, 256), "hop": (18, 64), "hop-exact": (100, 64)}
 
 
 def job_seconds(reads: int, anneal_time: float) -> float:

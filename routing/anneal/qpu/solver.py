@@ -7,7 +7,7 @@ from typing import Any
 
 import dimod
 import numpy as np
-from dwave.embedding import EmbeddedStructure, broken_chains, majority_vote
+from dwave.embedding import EmbeddedStructure
 
 from routing.anneal.lanes import Samples
 from routing.anneal.qpu import cost
@@ -16,13 +16,13 @@ from routing.anneal.qpu.embedding import Chains, find_chains
 from routing.anneal.qpu.leap import LeapChip
 from routing.anneal.qpu.simulated import simulated_chip
 from routing.anneal.solvers import Anneal, Session, Solver
-from routing.arrays import Array
+from routing.arrays import Array, offsets
 from routing.errors import AllowanceSpentError, RoutingError
 from routing.options import Options
 from routing.qubo.model import Model
 
 _QUBITS_PER_VARIABLE = 10
-_CHAIN_STRENGTH = 0.8  # penalties, for the directed model; it grows with the couplers of denser ones
+_CHAIN_STRENGTH, _WEAKEST_CHAIN = 0.8, 0.5
 _log = logging.getLogger("routing")
 
 
@@ -108,18 +108,17 @@ class _ChipSession:
         self._jobs = solver.split(self._qubits, reads)
         used = solver.chip.graph.subgraph(qubit for chain in chains for qubit in chain)
         self._embedded = EmbeddedStructure(sorted(map(sorted, used.edges)), dict(enumerate(chains)))
-        torque = np.sqrt(
-            2 * np.square(model.values / 4).sum() / len(chains)
-        )  # about 1.5 for a directed model
-        self._strength = solver.options.chain_strength or _CHAIN_STRENGTH * max(1.0, torque / 1.6)
         if self._qubits > sum(map(len, solver.largest)):
             solver.largest = chains
 
     def sample(self, linear: Array, movable: Array | None = None) -> Samples:
         solver = self._solver
-        solver.check_allowance(self._qubits, self._jobs)
-        logical = replace(self._model, linear=linear).to_bqm().change_vartype(dimod.SPIN, inplace=False)
-        problem = self._embedded.embed_bqm(logical, chain_strength=self._strength)
+        variables = np.arange(len(linear)) if movable is None or not len(movable) else movable.astype(np.int64)
+        model, chains = replace(self._model, linear=linear).among(variables), [self._chains[each] for each in variables]
+        solver.check_allowance(sum(map(len, chains)), self._jobs)
+        logical = model.to_bqm(variables.tolist()).change_vartype(dimod.SPIN, inplace=False)
+        strengths = solver.options.chain_strength or dict(zip(logical.variables, _chain_strengths(model), strict=True))
+        problem = self._embedded.embed_bqm(logical, chain_strength=strengths)
         problem.offset = 0.0
         problem.scale(_largest_scale(problem, solver.chip))
         rows, counts = [], []
@@ -128,12 +127,26 @@ class _ChipSession:
             seed = int(solver.rng.integers(2**31))
             answer = solver.chip.run(problem, reads, solver.anneal_time, seed, solver.must_stop)
             solver.seconds += answer.seconds
-            occurrences = answer.samples.record.num_occurrences
-            solver.chains_read += int(occurrences.sum()) * len(self._chains)
-            solver.chains_broken += int(broken_chains(answer.samples, self._chains).sum(axis=1) @ occurrences)
-            rows.append(majority_vote(answer.samples, self._chains)[0] > 0)
+            votes, occurrences = _votes(answer.samples, chains), answer.samples.record.num_occurrences
+            solver.chains_read += int(occurrences.sum()) * len(chains)
+            solver.chains_broken += int((np.abs(votes) < 1).sum(axis=1) @ occurrences)
+            rows.append(np.zeros((len(votes), len(linear)), np.int8))
+            rows[-1][:, variables] = votes > 0  # a tie counts as off, as most variables are
             counts.append(occurrences)
         return Samples.from_rows(np.vstack(rows), np.concatenate(counts))
+
+
+def _chain_strengths(model: Model) -> Array:
+    """Each chain is as strong as the typical pull of its own couplers, and no stronger: a stiff chain freezes early."""
+    ends, squares = np.append(model.rows, model.columns), np.tile(np.square(model.values / 4), 2)
+    return np.maximum(_CHAIN_STRENGTH * np.sqrt(np.bincount(ends, squares, len(model.linear))), _WEAKEST_CHAIN)
+
+
+def _votes(samples: dimod.SampleSet, chains: Chains) -> Array:
+    """The mean spin of each chain in each read."""
+    sizes = np.array([len(chain) for chain in chains])
+    spins = samples.record.sample[:, [samples.variables.index(qubit) for chain in chains for qubit in chain]]
+    return np.add.reduceat(spins.astype(np.int64), offsets(sizes)[:-1], axis=1) / sizes
 
 
 def _largest_scale(problem: dimod.BinaryQuadraticModel, chip: Chip) -> float:

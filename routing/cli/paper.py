@@ -1,0 +1,5 @@
+"""`qroute paper`."""
+
+
+def paper() -> None:
+    """Recompute the paper's experiment."""

@@ -1,0 +1,5 @@
+"""`qroute study`."""
+
+
+def study() -> None:
+    """Run many trips, and write a table and a report."""
