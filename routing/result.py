@@ -112,16 +112,32 @@ class Result:
             warnings.append(f"Speeds are assumed, not posted, on {max(share, 0.01):.0%} of the route.")
         return warnings
 
+    @property
+    def stage_seconds(self) -> dict[str, float]:
+        return {stage: self.journal.seconds.get(stage, 0.0) for stage in _STAGES}
+
     def trimming_steps(self) -> list[dict[str, Any]]:
-        """Sizes on the way to the largest model."""
-        steps = [("town", len(self.trip.town.ids), len(self.trip.town_arcs.cost))]
-        if visit := self.largest:
-            piece = visit.piece
-            steps += [
-                ("trimmed", piece.chosen_junctions, piece.chosen_arcs),
-                ("reduced", piece.count, len(piece.tail)),
-            ]
-        return [{"step": step, "junctions": junctions, "arcs": arcs} for step, junctions, arcs in steps]
+        """Sizes on the way to the largest model, each with the variables that it would need."""
+        town = len(self.trip.town.ids), len(self.trip.town_arcs.cost)
+        if not (visit := self.largest):
+            return [{"step": "town", "junctions": town[0], "arcs": town[1], "variables": 0}]
+        piece, steps = visit.piece, []
+        for step, junctions, arcs in (
+            ("town", *town),
+            ("trimmed", piece.chosen_junctions, piece.chosen_arcs),
+        ):
+            # With no trimming, a hop model needs as many positions as there are junctions.
+            sizes = {"directed": arcs, "undirected": junctions - 2 + (arcs + 1) // 2}
+            steps.append(
+                (
+                    step,
+                    junctions,
+                    arcs,
+                    sizes.get(self.options.formulation, junctions * (self.options.hops or junctions)),
+                )
+            )
+        steps.append(("reduced", piece.count, len(piece.tail), visit.formulation.size))
+        return [dict(zip(("step", "junctions", "arcs", "variables"), step, strict=True)) for step in steps]
 
     def to_dict(self) -> dict[str, Any]:
         """What `qroute route --json` prints. docs/reference.md explains each key."""
@@ -161,7 +177,7 @@ class Result:
             "rounds": len(journal.rounds),
             "reads": journal.reads,
             "valid_reads": journal.valid_reads,
-            "seconds": {stage: journal.seconds.get(stage, 0.0) for stage in _STAGES},
+            "seconds": self.stage_seconds,
             "stopped": journal.stopped,
             "qpu": self.chip,
             "options": options.to_dict(),

@@ -45,7 +45,20 @@ WARM = Recipe(
 )
 FRESH = Recipe(Anneal(16, 50, (0.6, 0.05)), 1.0, 1 / 30, 4.0, 1e-4, hold=4, patience=10)
 # Submissions are few and chains anneal badly, so a chip gets a low penalty, few arcs at a time and bold first prices.
-CHIP = Recipe(Anneal(16, 1), 0.6, 0.0, 0.6, 0.05, cap=1.0, hold=3, patience=5, boldness=1.2, narrows=False)
+CHIP = Recipe(
+    Anneal(16, 1),
+    0.6,
+    0.0,
+    1.5,
+    0.05,
+    cap=1.0,
+    growth=1.08,
+    hold=3,
+    patience=5,
+    tries=0.14,
+    boldness=1.2,
+    narrows=False,
+)
 
 
 def recipe_for(solver: Solver) -> Recipe:
@@ -71,6 +84,7 @@ class Rounds:
         self.table, self.floors = prices.new_table(first_prices), floors
         self.bound = self.slack = -math.inf
         self.held = self.waited = 0
+        self.total_cost = float(piece.cost.sum())
         with journal.timing("build"):
             formulation = Directed(piece)
             model = formulation.build(1.0, np.zeros(formulation.size))
@@ -169,11 +183,9 @@ class Rounds:
             self._scale_penalty(0.993)
         elif done > 10:
             self.penalty = min(self.top_penalty, self.penalty * self.recipe.growth)
-        if done % 8:
-            return False
         drop = self.table[graph.source, prices.PRICE] - self.table[graph.target, prices.PRICE]
-        hopeless = drop > graph.cost.sum() + 100 * self.top_penalty  # more than any route could cost
-        return bool(hopeless or done > self.recipe.tries * (60 + 5 * math.sqrt(len(graph.tail))))
+        hopeless = drop > self.total_cost + 100 * self.top_penalty  # more than any route could cost
+        return bool(hopeless or done > max(20, self.recipe.tries * (60 + 5 * math.sqrt(len(graph.tail)))))
 
     def _scale_penalty(self, factor: float) -> None:
         self.penalty *= factor

@@ -29,6 +29,7 @@ HOP_BUDGET = 120
 _SPARE_POSITIONS = 2
 _OPTIMISM = 0.2  # first prices lie this far from the fastest road's rate towards the usual one
 _FRUITLESS_PIECES = 4
+_RESCUE_BUDGET = 100  # on a chip that has found nothing yet, so that its last submissions find something
 _EMBEDDING_TRIES, _EMBEDDING_SHRINK = 4, 0.6
 
 
@@ -41,6 +42,7 @@ class Search:
         self.cutter = Cutter(trip, contract=options.hops is None)  # the user's P counts real junctions
         self.is_priced = (options.formulation, options.method) == ("directed", "tuned")
         self.budget = options.budget if options.budget is not None else self._default_budget(default_budget)
+        self._is_rationed = default_budget is not None  # a chip's submissions are few
         self._walk: Array | None = None
 
     def run(self, solver: Solver) -> None:
@@ -77,7 +79,9 @@ class Search:
             assert first, "the trip was checked to have a route"
         if self.is_priced and self._fits(first.piece):
             yield from self._visit(first)
-            if journal.route is None or journal.cost <= journal.visits[-1].floor_outside:
+            if journal.route is None and not self._is_rationed:
+                return
+            if journal.route is not None and journal.cost <= journal.visits[-1].floor_outside:
                 return
         elif self.options.method == "paper" and self._fits(first.piece):
             yield from self._visit(first)
@@ -87,7 +91,7 @@ class Search:
         while fruitless < _FRUITLESS_PIECES:
             with journal.timing("extract"):
                 route = self._route()
-                if (cost := self.trip.cost[route].sum()) != tried_cost:
+                if (cost := self.known_cost) != tried_cost:
                     tried_cost, exact = cost, self.cutter.around(route, ellipses.within(cost))
                 if self._fits(exact.piece):
                     break
@@ -130,6 +134,10 @@ class Search:
             budgets.append(UNDIRECTED_BUDGET)
         return min(filter(None, budgets), default=None)
 
+    @property
+    def known_cost(self) -> float:
+        return float(self.trip.cost[self._route()].sum())
+
     def _route(self) -> Array:
         """What pieces are cut around: the annealer's best route or, until it has one, a walk."""
         if self.journal.route is not None:
@@ -165,7 +173,9 @@ class Search:
     def _fits(self, piece: Piece) -> bool:
         if self.budget is None:
             return True
-        largest = self._formulations(piece)[0]
+        largest, journal = self._formulations(piece)[0], self.journal
+        if self._is_rationed and journal.visits and journal.route is None and largest.size > _RESCUE_BUDGET:
+            return False
         return largest.size <= self.budget and not (
             isinstance(largest, Hop) and largest.couplers > MAX_COUPLERS
         )
@@ -204,5 +214,4 @@ class Search:
                 self.journal, solver, rate * ellipses.slope(piece), straight_cost, ellipses.floors(piece)
             ).run()
         else:
-            known_cost = float(self.trip.cost[self._route()].sum())
-            anneal_tight(self.journal, solver, known_cost, ellipses.rate * ellipses.slope(piece))
+            anneal_tight(self.journal, solver, self.known_cost, ellipses.rate * ellipses.slope(piece))

@@ -8,12 +8,12 @@ from typing import Annotated
 import typer
 
 from routing import __version__
-from routing.cli import paper, study, towns
+from routing.cli import paper, serve, study, towns, trips
 from routing.cli.console import say
 from routing.errors import RoutingError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (towns.fetch, study.study, paper.paper):
+for command in (serve.app, trips.route, trips.qubo, towns.fetch, study.study, paper.paper):
     app.command()(command)
 app.add_typer(towns.app, name="towns")
 
@@ -44,7 +44,8 @@ def run(arguments: list[str]) -> int:
     except RoutingError as error:
         say(str(error))
     except typer.TyperException as error:
-        say(f"{error.format_message().rstrip('.')}; see `qroute {' '.join([*arguments[:1], '--help'])}`.")
+        command = getattr(getattr(error, "ctx", None), "command_path", "qroute")
+        say(f"{error.format_message().rstrip('.')}; see `{command} --help`.")
     except (KeyboardInterrupt, typer.Abort):
         return 130
     finally:

@@ -113,11 +113,18 @@ class _ChipSession:
 
     def sample(self, linear: Array, movable: Array | None = None) -> Samples:
         solver = self._solver
-        variables = np.arange(len(linear)) if movable is None or not len(movable) else movable.astype(np.int64)
-        model, chains = replace(self._model, linear=linear).among(variables), [self._chains[each] for each in variables]
+        variables = (
+            np.arange(len(linear)) if movable is None or not len(movable) else movable.astype(np.int64)
+        )
+        model, chains = (
+            replace(self._model, linear=linear).among(variables),
+            [self._chains[each] for each in variables],
+        )
         solver.check_allowance(sum(map(len, chains)), self._jobs)
         logical = model.to_bqm(variables.tolist()).change_vartype(dimod.SPIN, inplace=False)
-        strengths = solver.options.chain_strength or dict(zip(logical.variables, _chain_strengths(model), strict=True))
+        strengths = solver.options.chain_strength or dict(
+            zip(logical.variables, _chain_strengths(model), strict=True)
+        )
         problem = self._embedded.embed_bqm(logical, chain_strength=strengths)
         problem.offset = 0.0
         problem.scale(_largest_scale(problem, solver.chip))
@@ -139,7 +146,9 @@ class _ChipSession:
 def _chain_strengths(model: Model) -> Array:
     """Each chain is as strong as the typical pull of its own couplers, and no stronger: a stiff chain freezes early."""
     ends, squares = np.append(model.rows, model.columns), np.tile(np.square(model.values / 4), 2)
-    return np.maximum(_CHAIN_STRENGTH * np.sqrt(np.bincount(ends, squares, len(model.linear))), _WEAKEST_CHAIN)
+    return np.maximum(
+        _CHAIN_STRENGTH * np.sqrt(np.bincount(ends, squares, len(model.linear))), _WEAKEST_CHAIN
+    )
 
 
 def _votes(samples: dimod.SampleSet, chains: Chains) -> Array:

@@ -1,0 +1,64 @@
+"""`qroute app`."""
+
+import os
+import socket
+import sys
+from typing import Annotated
+
+import typer
+
+from routing.cli.trips import Mode, Network
+from routing.errors import RoutingError
+from routing.files import shipped
+
+_USUAL_PORTS = range(8501, 8521)
+
+
+def app(
+    network: Network = "la-serena",
+    mode: Mode = None,
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="8501, or the next free one, by default.")
+    ] = None,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on; 0.0.0.0 lets other machines in.")
+    ] = "127.0.0.1",
+    browser: Annotated[bool, typer.Option(help="Open the page in your browser.")] = True,
+) -> None:
+    """Serve the page."""
+    from routing.comparison import load_kernels
+    from routing.network.load import load_network
+    from routing.page import towns
+
+    port = _free_port(host, [port] if port else list(_USUAL_PORTS))
+    towns.set_home(load_network(network, mode=mode))
+    load_kernels()
+
+    from streamlit.web import cli
+
+    has_screen = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+    flags = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": not (browser and has_screen),
+        "browser.serverAddress": "127.0.0.1" if host == "0.0.0.0" else host,  # or Streamlit asks the internet
+        "browser.gatherUsageStats": False,
+    }
+    cli.main(
+        ["run", str(shipped("app.py")), *(f"--{name}={value}" for name, value in flags.items())],
+        standalone_mode=False,
+    )
+
+
+def _free_port(host: str, ports: list[int]) -> int:
+    for port in ports:
+        try:
+            with socket.create_server(
+                (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+            ):
+                return port
+        except OSError as error:
+            reason = os.strerror(error.errno) if (error.errno or 0) > 0 else "unknown address"
+    raise RoutingError(
+        f"Cannot listen on {host}, port {ports[0]} ({reason}); choose another with --port or --host."
+    )

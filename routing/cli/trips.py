@@ -1,0 +1,234 @@
+"""`qroute route` and `qroute qubo`."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from routing.cli.console import say, show, show_table, status_line
+from routing.errors import RoutingError, check_choice
+from routing.files import check_writable, write_text
+from routing.options import FORMULATIONS, METHODS, SOLVERS, TOPOLOGIES, WEIGHTS, Options
+
+if TYPE_CHECKING:
+    from routing.network.trip import Trip
+    from routing.result import Result
+
+
+def _option(*names: str, metavar: str | None = None, about: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=about)
+
+
+Network = Annotated[
+    str, _option(metavar="NAME", about="A bundled or saved town, a file, or a place to download.")
+]
+Mode = Annotated[str | None, _option(metavar="drive|walk|bike", about="How to read raw map data.")]
+Origin = Annotated[
+    str | None, _option("--from", metavar="PLACE", about="LAT,LON, node:ID, a street or an address.")
+]
+Destination = Annotated[
+    str | None, _option("--to", metavar="PLACE", about="As --from. With neither, an example trip.")
+]
+Weight = Annotated[str, _option(metavar="|".join(WEIGHTS), about="The cost.")]
+Formulation = Annotated[str, _option(metavar="NAME", about=", ".join(FORMULATIONS) + ".")]
+Method = Annotated[
+    str, _option(metavar="|".join(METHODS), about="`paper` is one model with the paper's penalty.")
+]
+Budget = Annotated[int | None, _option(metavar="N", about="The most variables in any model.")]
+Hops = Annotated[
+    int | None, _option(metavar="P", about="Junctions in a hop model's route; by default, chosen for you.")
+]
+
+
+def route(
+    network: Network = "la-serena",
+    origin: Origin = None,
+    destination: Destination = None,
+    mode: Mode = None,
+    weight: Weight = "length",
+    formulation: Formulation = "directed",
+    method: Method = "tuned",
+    solver: Annotated[str, _option(metavar="NAME", about=", ".join(SOLVERS) + ".")] = "sa",
+    budget: Budget = None,
+    seed: Annotated[int | None, _option(metavar="N", about="Drawn and reported if not given.")] = None,
+    time_limit: Annotated[
+        float | None, _option(metavar="SECONDS", about="Then give the best route so far.")
+    ] = None,
+    hops: Hops = None,
+    reads: Annotated[int | None, _option(metavar="N", about="Reads in each round.")] = None,
+    sweeps: Annotated[int | None, _option(metavar="N", about="Sweeps in each round, on a CPU.")] = None,
+    anneal_time: Annotated[
+        float | None, _option(metavar="MICROSECONDS", about="On a chip; 200 by default.")
+    ] = None,
+    chain_strength: Annotated[
+        float | None, _option(metavar="PENALTIES", about="On a chip; by default, chain by chain.")
+    ] = None,
+    qpu_time: Annotated[
+        float | None, _option(metavar="SECONDS", about="The cap on QPU access time; 1 by default.")
+    ] = None,
+    topology: Annotated[str | None, _option(metavar="|".join(TOPOLOGIES), about="The kind of chip.")] = None,
+    units: Annotated[str, _option(metavar="km|miles", about="For reading; files hold metres.")] = "km",
+    streets: Annotated[bool, _option("--streets", about="List the annealed route street by street.")] = False,
+    as_json: Annotated[bool, _option("--json", about="Print the result as JSON.")] = False,
+    map_file: Annotated[
+        Path | None, _option("--map", metavar="FILE", about="Write a map that opens offline.")
+    ] = None,
+    geojson: Annotated[Path | None, _option(metavar="FILE", about="Write both routes as GeoJSON.")] = None,
+    gpx: Annotated[Path | None, _option(metavar="FILE", about="Write both routes as GPX.")] = None,
+    model: Annotated[
+        Path | None, _option(metavar="FILE", about="Write the largest model, as `qroute qubo` does.")
+    ] = None,
+) -> int:
+    """Find one route by annealing, and compare it with Dijkstra's."""
+    options = Options(
+        *(weight, formulation, method, solver, budget, seed, time_limit),
+        *(hops, reads, sweeps, anneal_time, chain_strength, qpu_time, topology),
+    )
+    check_choice("unit", units, ("km", "miles"))
+    _check_outputs(network, [map_file, geojson, gpx, model])
+    trip, miles = _plan(network, mode, origin, destination, options), units == "miles"
+
+    from routing.comparison import solve
+    from routing.report import exports, words
+
+    with status_line() as update, _interrupts() as interrupted:
+        result = solve(
+            trip,
+            options,
+            progress=lambda now: update(words.progress(now, weight, miles=miles)),
+            stop=interrupted,
+            record=bool(map_file),
+        )
+    if as_json:
+        print(exports.result_json(result))
+    else:
+        _print_result(result, miles=miles, streets=streets)
+    for warning in result.warnings:
+        say(f"Warning: {warning}")
+    if map_file:
+        from routing.report.maps import offline_map
+
+        write_text(map_file, offline_map(result, miles=miles))
+    for path, export in ((geojson, exports.geojson), (gpx, exports.gpx), (model, exports.solved_model_json)):
+        if path:
+            write_text(path, export(result))
+    return 0 if result.annealed else 1
+
+
+def qubo(
+    network: Network = "la-serena",
+    origin: Origin = None,
+    destination: Destination = None,
+    mode: Mode = None,
+    weight: Weight = "length",
+    formulation: Formulation = "directed",
+    method: Annotated[
+        str, _option(metavar="|".join(METHODS), about="`tuned` trims further and has a tight penalty.")
+    ] = "paper",
+    budget: Budget = None,
+    hops: Hops = None,
+    penalty: Annotated[float | None, _option(metavar="COST", about="In place of the method's.")] = None,
+    out: Annotated[
+        Path | None, _option("--out", "-o", metavar="FILE", about="Standard output by default.")
+    ] = None,
+) -> None:
+    """Write a trip's model, with its labels, as JSON that dimod reads."""
+    options = Options(weight, formulation, method, budget=budget, hops=hops)
+    if penalty is not None and not 0 < penalty < float("inf"):
+        raise RoutingError(f"The penalty is {penalty:g}; give a number above zero.")
+    _check_outputs(network, [out])
+    trip = _plan(network, mode, origin, destination, options)
+    if trip.source == trip.target:
+        raise RoutingError("Both ends are the same place, so there is no model to build; move one.")
+
+    from routing.anneal.journal import Journal
+    from routing.anneal.search import Search
+    from routing.report.exports import model_json
+
+    search = Search(trip, options, Journal())
+    visit = next(search.visits())
+    text = model_json(trip, options, visit, search.known_cost, penalty)
+    if out:
+        write_text(out, text)
+        say(f"Wrote a model of {visit.formulation.size:,} variables to {out}.")
+    else:
+        print(text)
+    if visit.floor_outside < search.known_cost:
+        say("Warning: The trimming was not exact, so it may have lost the best route.")
+
+
+def _check_outputs(network: str, paths: list[Path | None]) -> None:
+    taken = {Path(network).resolve()}
+    for path in filter(None, paths):
+        check_writable(path)
+        if path.resolve() in taken:
+            raise RoutingError(
+                f"{path} is named twice, so it would be overwritten; give each file its own name."
+            )
+        taken.add(path.resolve())
+
+
+def _plan(
+    network: str, mode: str | None, origin: str | None, destination: str | None, options: Options
+) -> "Trip":
+    if (origin is None) != (destination is None):
+        raise RoutingError("A trip has two ends; give both --from and --to, or neither for an example.")
+
+    from routing.comparison import plan
+    from routing.network.load import load_network
+    from routing.network.trip import example_trip
+
+    with status_line() as update:
+        update("Loading the town")
+        town = load_network(network, mode=mode)
+    return plan(town, *(example_trip(town) if origin is None else (origin, destination)), options)
+
+
+@contextmanager
+def _interrupts() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C asks for the best route so far; the second quits."""
+    asked = threading.Event()
+
+    def on_interrupt(*_: object) -> None:
+        if asked.is_set():
+            raise KeyboardInterrupt
+        asked.set()
+
+    before = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield asked.is_set
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _print_result(result: "Result", *, miles: bool, streets: bool) -> None:
+    from routing.report import words
+
+    options, trip = result.options, result.trip
+    show(f"{trip.town.name}: {WEIGHTS[options.weight].lower()} route")
+    for role, spot in (("From", trip.origin), ("To  ", trip.destination)):
+        show(f"{role} {words.place(spot, miles=miles)}")
+    show(f"\n{words.verdict(result)}.\n")
+    show_table(["", "Distance", "Travel time", "Solve time"], words.table(result, miles=miles))
+    show(
+        f"\nSolver: {options.solver_name} ({result.solver_description}); {options.formulation} model, {options.method} method, seed {options.seed}."
+    )
+    stages = words.stages(result)
+    for line in filter(
+        None,
+        (
+            words.proof(result),
+            words.work(result),
+            words.chip(result),
+            stages and f"Time by stage: {stages}.",
+            words.speed(result),
+        ),
+    ):
+        show(line)
+    if streets and result.annealed:
+        show()
+        show_table(["Street", "Distance", "Travel time"], words.street_rows(result.annealed, miles=miles))

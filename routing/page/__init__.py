@@ -1,0 +1,1 @@
+"""The Streamlit page: a thin front over `comparison` and `report`."""

@@ -1,0 +1,138 @@
+"""A result in plain words."""
+
+from routing.anneal.journal import Progress
+from routing.network.snap import Spot
+from routing.result import SAME_COST, Result
+from routing.route import Route
+
+_MILE, _FOOT = 1609.344, 0.3048
+
+
+def distance(metres: float, *, miles: bool = False) -> str:
+    if miles:
+        return f"{metres / _FOOT:,.0f} ft" if metres < _MILE / 10 else f"{metres / _MILE:,.2f} mi"
+    return f"{metres:,.0f} m" if metres < 999.5 else f"{metres / 1000:,.2f} km"
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60:02} min"
+    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+
+
+def solve_time(seconds: float) -> str:
+    if seconds >= 1:
+        return f"{seconds:,.1f} s"
+    return f"{seconds * 1000:.0f} ms" if seconds >= 0.01 else f"{seconds * 1000:.2g} ms"
+
+
+def cost(value: float, weight: str, *, miles: bool = False) -> str:
+    return duration(value) if weight == "time" else distance(value, miles=miles)
+
+
+def percent(share: float) -> str:
+    if share >= 0.001:
+        return f"{share:,.1%}"
+    return f"{share * 100:.1g}%" if share >= 1e-6 else "under 0.0001%"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def verdict(result: Result) -> str:
+    if result.annealed is None or result.gap is None:
+        return "The annealer found no route"
+    by_time = result.options.weight == "time"
+    if result.gap > SAME_COST:
+        return f"{percent(result.gap)} {'slower' if by_time else 'longer'} than Dijkstra's route"
+    if result.annealed.stretches == result.dijkstra.stretches:
+        return "Same route as Dijkstra"
+    return f"Another route, as {'fast' if by_time else 'short'} as Dijkstra's"
+
+
+def proof(result: Result) -> str | None:
+    best = "fastest" if result.options.weight == "time" else "shortest"
+    if result.proved_gap is None:
+        return None
+    claim = f"within {percent(result.proved_gap)} of the {best}" if result.proved_gap else f"the {best}"
+    return f"Proved {claim}, with no help from Dijkstra."
+
+
+def speed(result: Result) -> str | None:
+    if not (result.annealed and result.annealed.seconds and result.dijkstra.seconds):
+        return None
+    ratio = result.annealed.seconds / result.dijkstra.seconds
+    return f"The annealer took {ratio:,.{int(ratio < 10)}f} times as long as Dijkstra."
+
+
+def work(result: Result) -> str:
+    """The classical share, and the annealer's."""
+    journal, largest = result.journal, result.largest
+    if not largest:
+        return "No model was solved."
+    sizes = f"{count(largest.formulation.size, 'variable')} and {count(len(largest.model.values) if largest.model else 0, 'coupler')}"
+    models = (
+        f"one model of {sizes}"
+        if len(journal.visits) == 1
+        else f"{len(journal.visits)} models, the largest of {sizes}"
+    )
+    return (
+        f"Trimming took {len(result.trip.town.ids):,} junctions down to {largest.piece.count:,}. "
+        f"The solver ran {count(len(journal.rounds), 'round')} on {models}."
+    )
+
+
+def stages(result: Result) -> str:
+    return ", ".join(
+        f"{stage} {solve_time(seconds)}" for stage, seconds in result.stage_seconds.items() if seconds
+    )
+
+
+def chip(result: Result) -> str | None:
+    if not (used := result.chip):
+        return None
+    time = "would take on a real chip" if used["simulated"] else "used"
+    return (
+        f"{used['physical_qubits']:,} of {used['chip_qubits']:,} qubits, in chains of {used['mean_chain_length']:.1f} on "
+        f"average and {used['max_chain_length']} at most; {used['chain_break_fraction']:.1%} of chains broke. "
+        f"{count(used['submissions'], 'submission')} {time} {used['access_seconds']:.2g} s of access time."
+    )
+
+
+def table(result: Result, *, miles: bool = False) -> list[list[str]]:
+    """Distance, travel time and solve time, for the annealer and for Dijkstra."""
+    return [
+        [name, distance(route.length, miles=miles), duration(route.time), solve_time(route.seconds)]
+        if route
+        else [name, "–", "–", "–"]
+        for name, route in (("Annealed", result.annealed), ("Dijkstra", result.dijkstra))
+    ]
+
+
+def street_rows(route: Route, *, miles: bool = False) -> list[list[str]]:
+    return [
+        [
+            (street["name"] or "Unnamed street") + " (wrong way)" * street["wrong_way"],
+            distance(street["length"], miles=miles),
+            duration(street["time"]),
+        ]
+        for street in route.streets()
+    ]
+
+
+def place(spot: Spot, *, miles: bool = False) -> str:
+    point = f"{spot.point[0]:.5f}, {spot.point[1]:.5f}"
+    snapped = (
+        f", {distance(spot.snap_metres, miles=miles)} from the point given" if spot.snap_metres >= 0.5 else ""
+    )
+    return (f"{spot.label} ({point})" if spot.label else point) + snapped
+
+
+def progress(now: Progress, weight: str, *, miles: bool = False) -> str:
+    found = "no route yet" if now.best_cost is None else f"best {cost(now.best_cost, weight, miles=miles)}"
+    piece = f"piece {now.pieces}, " if now.pieces > 1 else ""
+    return (
+        f"Round {now.rounds + 1:,}, {piece}{count(now.variables, 'variable')}: {found} ({now.seconds:.1f} s)"
+    )
