@@ -1,0 +1,1 @@
+"""Krauss and McCollum's experiment, recomputed, and their open question about the penalty, measured."""

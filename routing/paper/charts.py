@@ -1,0 +1,167 @@
+"""The experiment's charts. They set no text or background colours, so they follow a page's theme."""
+
+from typing import Any
+
+import altair as alt
+
+from routing.paper import tables
+from routing.paper.example import PUBLISHED
+from routing.paper.penalties import PENALTIES, SERIES
+from routing.paper.tables import Document
+
+# Okabe and Ito's colours, those that show on both white and black.
+_BLUE, _ORANGE, _GREEN, _PINK, _GREY = "#2b8cce", "#e69f00", "#009e73", "#cc79a7", "#8c8c8c"
+_COLOURS = {
+    "Hop": _GREEN,
+    "Directed": _BLUE,
+    "Undirected": _ORANGE,
+    "Directed, priced": _PINK,
+    "Dijkstra": _GREY,
+    "Bellman-Ford": _PINK,
+}
+_SHAPES = ("circle", "square", "triangle-up", "diamond", "cross")
+_LEGEND = alt.Legend(orient="bottom", title=None, columns=3, columnPadding=10)
+_HEIGHT = 300
+
+
+def matrix(model: Document) -> alt.LayerChart:
+    labels = model["labels"]
+    cells = [
+        {"Row": row, "Column": column, "Q": value}
+        for row, values in zip(labels, model["matrix"], strict=True)
+        for column, value in zip(labels, values, strict=True)
+        if value
+    ]
+    largest = max(abs(cell["Q"]) for cell in cells)
+    grid = _chart(cells).encode(
+        alt.X("Column:N")
+        .scale(domain=labels)
+        .axis(orient="top", labelAngle=-90, title=None, labelOverlap=False),
+        alt.Y("Row:N").scale(domain=labels).axis(title=None, labelOverlap=False),
+        tooltip=["Row:N", "Column:N", "Q:Q"],
+    )
+    shades = alt.Scale(
+        domain=[-largest, 0, largest], range=["#6db3e6", "#f0f0f0", "#f0b23c"], interpolate="rgb"
+    )
+    tiles = grid.mark_rect().encode(alt.Color("Q:Q", scale=shades, legend=None))
+    return alt.LayerChart(
+        layer=[tiles, grid.mark_text(color="black", fontSize=11).encode(text="Q:Q")], height=380
+    )
+
+
+def levels(model: Document) -> alt.Chart:
+    names = ["Lowest, E0", "Next, E1"]
+    points = [
+        {"s": s, "Level": name, "Energy": energy}
+        for s, pair in zip(model["s"], model["levels"], strict=True)
+        for name, energy in zip(names, pair, strict=True)
+    ]
+    return (
+        _chart(points)
+        .mark_line()
+        .encode(
+            alt.X("s:Q").axis(tickCount=5),
+            alt.Y("Energy:Q").scale(zero=False),
+            alt.Color("Level:N", legend=_LEGEND).scale(domain=names, range=[_BLUE, _ORANGE]),
+            alt.StrokeDash("Level:N", legend=_LEGEND).scale(domain=names, range=[[1, 0], [5, 3]]),
+            tooltip=["s:Q", "Level:N", alt.Tooltip("Energy:Q", format=".3f")],
+        )
+        .properties(height=_HEIGHT)
+    )
+
+
+def gaps(models: Document) -> alt.LayerChart:
+    points = [
+        {"Series": each.title, "s": s, "Gap": upper - lower}
+        for name, each in PUBLISHED.items()
+        for s, (lower, upper) in zip(models[name]["s"], models[name]["levels"], strict=True)
+    ]
+    return _lines(points, alt.X("s:Q").axis(tickCount=5), alt.Y("Gap:Q", title="Gap, E1 − E0"))
+
+
+def histogram(histograms: Document, run: Document) -> alt.Chart:
+    """Every run of one solver gets the same axes."""
+    runs = histograms["runs"]
+    dearest = max(each["energies"][-1] for each in runs)
+    tallest = max(max(each["counts"]) for each in runs)
+    bars = [
+        {"Energy": energy, "Reads": count}
+        for energy, count in zip(run["energies"], run["counts"], strict=True)
+    ]
+    return (
+        _chart(bars)
+        .mark_bar(color=_BLUE, size=4 if dearest < 100 else 2)
+        .encode(
+            alt.X("Energy:Q").scale(domain=[0, dearest + 1]).axis(tickCount=5),
+            alt.Y("Reads:Q").scale(domain=[0, tallest]),
+            tooltip=["Energy:Q", "Reads:Q"],
+        )
+        .properties(height=200)
+    )
+
+
+def qubits(growth: Document) -> alt.LayerChart:
+    points = [
+        {"Series": each.title, "Junctions": row["junctions"], "Qubits": row[name]["qubits"]}
+        for row in growth["rows"]
+        for name, each in PUBLISHED.items()
+    ]
+    return _lines(points, _logarithmic(alt.X, "Junctions", points), _logarithmic(alt.Y, "Qubits", points))
+
+
+def milliseconds(growth: Document) -> alt.LayerChart:
+    points = [
+        {"Series": title, "Junctions": row["junctions"], "Milliseconds": 1000 * seconds}
+        for row in growth["rows"]
+        for title, seconds in tables.seconds_by_title(row).items()
+        if seconds
+    ]
+    return _lines(
+        points, _logarithmic(alt.X, "Junctions", points), _logarithmic(alt.Y, "Milliseconds", points)
+    )
+
+
+def penalties(sweep: Document, key: str, title: str) -> alt.LayerChart:
+    """Lines join the penalties that keep the route as the ground state. A closed gap is left out."""
+    points = [
+        {"Series": series, "Penalty": row["penalty"], title: row[key], "sound": row["ground_is_route"]}
+        for name, series in SERIES.items()
+        for row in sweep[name]["rows"]
+        if row[key]
+    ]
+    penalty = alt.X("Penalty:Q").scale(type="log", reverse=True, nice=False, padding=12)
+    return _lines(points, penalty.axis(values=PENALTIES, format="~g"), _logarithmic(alt.Y, title, points))
+
+
+def _chart(rows: list[Document]) -> alt.Chart:
+    return alt.Chart(alt.InlineData(rows))
+
+
+def _logarithmic(channel: Any, field: str, points: list[Document]) -> Any:
+    values = [point[field] for point in points]
+    low, high = min(values) / 1.3, max(values) * 1.3
+    firsts = (1,) if high > 500 * low else (1, 3)
+    ticks = [
+        tick for power in range(-4, 10) for first in firsts if low <= (tick := first * 10**power) <= high
+    ]
+    scale = alt.Scale(type="log", domain=[low, high], nice=False)
+    return channel(f"{field}:Q", scale=scale, axis=alt.Axis(values=ticks, format=",~f"))
+
+
+def _lines(points: list[Document], x: Any, y: Any) -> alt.LayerChart:
+    """Series differ in shape as well as colour. A point that is not `sound` is hollow, and off the line."""
+    series = list(dict.fromkeys(point["Series"] for point in points))
+    colours = alt.Scale(domain=series, range=[_COLOURS[each] for each in series])
+    numbers = [alt.Tooltip(f"{key}:Q", format=",.4~r") for key in points[0] if key not in ("Series", "sound")]
+    base = _chart(points).encode(x, y, alt.Color("Series:N", scale=colours, legend=_LEGEND))
+    marks = base.encode(
+        alt.Shape("Series:N", legend=_LEGEND).scale(domain=series, range=_SHAPES[: len(series)]),
+        tooltip=["Series:N", *numbers],
+    )
+    sound = "datum.sound !== false"
+    layers = [
+        base.transform_filter(sound).mark_line(),
+        marks.transform_filter(sound).mark_point(filled=True, opacity=1, size=55),
+        marks.transform_filter(f"!({sound})").mark_point(filled=False, opacity=1, size=55),
+    ]
+    return alt.LayerChart(layer=layers, height=_HEIGHT + 40)

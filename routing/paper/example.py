@@ -1,0 +1,81 @@
+"""The graph of Fig. 2 and its three models, beside the figures that Krauss and McCollum published."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from routing.models import formulate
+from routing.paper.spectrum import Progress, even_spectrum, every_state, quiet, resolved_spectrum
+from routing.qubo.model import Formulation, Model
+from routing.qubo.undirected import Undirected
+
+VERTICES = ("s", "1", "2", "t")
+EDGES = (("s", "1", 5), ("s", "2", 5), ("1", "2", 2), ("1", "t", 2), ("2", "t", 10))
+HOPS = 3
+
+
+class Published(NamedTuple):
+    title: str
+    table: int
+    figure: int
+    gap: float
+    tau: float
+
+
+PUBLISHED = {
+    "hop": Published("Hop", 3, 3, 1.225, 1229.694),
+    "directed": Published("Directed", 4, 4, 0.283, 25810.324),
+    "undirected": Published("Undirected", 5, 5, 0.243, 9904.343),
+}
+
+
+def tabled(name: str) -> Formulation:
+    """The model whose matrix §IX prints."""
+    graph = nx.Graph()
+    graph.add_nodes_from(VERTICES)
+    graph.add_weighted_edges_from(EDGES)
+    return formulate(graph, "s", "t", name, HOPS if name == "hop" else None)
+
+
+def annealed(name: str) -> Formulation:
+    """The model whose spectrum §VII draws. There the undirected model's two ends are still variables."""
+    form = tabled(name)
+    return Undirected(form.graph, end_variables=True) if name == "undirected" else form
+
+
+def ground_route(form: Formulation, model: Model) -> dict[str, Any] | None:
+    """The route that the lowest of all states holds, if it holds one."""
+    states = every_state(form.size)
+    arcs = form.decode(states[model.energies(states).argmin()])
+    if arcs is None:
+        return None
+    nodes = [VERTICES[junction] for junction in (form.graph.source, *form.graph.head[arcs])]
+    return {"nodes": nodes, "cost": float(form.graph.cost[arcs].sum())}
+
+
+def reproduce(name: str, progress: Progress = quiet) -> dict[str, Any]:
+    """One model's matrix, best route and spectrum, at the paper's penalty."""
+    form, published = tabled(name), PUBLISHED[name]
+    penalty = form.paper_penalty()
+    model, bqm = form.build(penalty), annealed(name).build(penalty).to_bqm()
+    even = even_spectrum(bqm, progress).to_dict()
+    paper = {"gap": published.gap, "tau": published.tau}
+    return {
+        **even,
+        "paper": paper,
+        "difference": {key: even[key] / value - 1 for key, value in paper.items()},
+        "resolved": resolved_spectrum(bqm, progress).to_dict(),
+        "penalty": penalty,
+        "labels": [_short(name, label) for label in form.labels(VERTICES)],
+        "matrix": model.matrix().tolist(),
+        "offset": model.offset,
+        "route": ground_route(form, model),
+    }
+
+
+def _short(name: str, label: Hashable) -> str:
+    assert isinstance(label, tuple)
+    if name == "undirected":
+        return "–".join(label[1:])
+    return ("@" if name == "hop" else "→").join(map(str, label))

@@ -1,0 +1,117 @@
+"""Fig. 6: the energies that a solver reads from the hop model, at several anneal lengths."""
+
+import secrets
+from contextlib import closing
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+
+from routing.anneal.lanes import Samples, unpack
+from routing.anneal.qpu import cost
+from routing.anneal.registry import make_solver
+from routing.anneal.solvers import Anneal
+from routing.errors import AllowanceSpentError, SolverError
+from routing.options import SOLVERS, Options
+from routing.paper import example
+from routing.paper.spectrum import Progress, every_state, quiet
+from routing.qubo.model import Formulation, Model
+
+if TYPE_CHECKING:
+    from routing.anneal.qpu.solver import ChipSolver
+
+READS = 2000
+SWEEPS = (1, 10, 100, 1000)
+MICROSECONDS = (1, 20, 500, 2000)  # the span that the paper tried
+
+
+def qpu_seconds(options: Options) -> float:
+    """The access time of all the jobs, from published timings."""
+    return sum(cost.job_seconds(options.reads or READS, length) for length in MICROSECONDS)
+
+
+def describe_estimate(options: Options) -> str:
+    return (
+        f"Estimated QPU access time for all {len(MICROSECONDS)} anneal lengths: "
+        f"about {qpu_seconds(options):.2g} s, capped at {cost.cap_seconds(options):g} s."
+    )
+
+
+def check_cap(options: Options, needed: float) -> None:
+    """Refuses before the first job, so that no time is spent on half a figure."""
+    if needed > cost.cap_seconds(options):
+        raise AllowanceSpentError(
+            f"The histograms need about {needed:.2g} s of QPU time, over the cap of "
+            f"{cost.cap_seconds(options):g} s; raise the QPU time or lower the reads."
+        )
+
+
+def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, Any]:
+    """One solver runs every length, so one cap holds over them all."""
+    reads, seed = options.reads or READS, secrets.randbelow(2**31) if options.seed is None else options.seed
+    options = replace(options, reads=reads, seed=seed)
+    if options.solver == "qpu-sim" and options.qpu_time is None:  # simulated time is free
+        options = replace(options, qpu_time=2 * qpu_seconds(options))
+    form = example.annealed("hop")
+    model, positions = form.build(form.paper_penalty()), form.positions(np.zeros((form.graph.count, 2)))
+    runs: list[dict[str, Any]] = []
+    warnings = []
+    with closing(make_solver(options, lambda: False)) as solver:
+        chip = cast("ChipSolver", solver) if solver.is_chip else None
+        given = model.divided(form.paper_penalty()) if chip else model
+        unit = "µs" if chip else "sweeps" if "num_sweeps" in solver.listed else None
+        lengths = _chip_lengths(chip, form.size, reads) if chip else SWEEPS if unit else (1,)
+        for length in lengths:
+            progress(f"Taking {reads:,} reads" + (f" of {length:,} {unit}" if unit else ""))
+            if chip:
+                chip.anneal_time = float(length)
+            try:
+                samples = solver.open(given, Anneal(reads, int(length)), positions).sample(given.linear)
+            except SolverError as error:
+                if not runs:
+                    raise
+                warnings.append(f"{error} The longer anneals are missing.")  # the rest is already paid for
+                break
+            runs.append({"length": length if unit else None, **_tally(form, model, samples)})
+        report = solver.report()
+    if report:
+        for of_one_trip in ("anneal_time", "estimated_seconds"):
+            report.pop(of_one_trip, None)
+    return {
+        "solver": options.solver_name,
+        "description": SOLVERS.get(options.solver_name, "a dimod sampler"),
+        "chip": report,
+        "seed": seed,
+        "unit": unit,
+        "runs": runs,
+        "warnings": warnings,
+    }
+
+
+def _chip_lengths(chip: "ChipSolver", qubits: int, reads: int) -> tuple[float, ...]:
+    """The lengths brought within the chip's range, once its own timings show that they fit the cap."""
+    shortest, longest = chip.chip.properties.get("annealing_time_range", (0.0, np.inf))
+    lengths = tuple(dict.fromkeys(min(max(length, shortest), longest) for length in MICROSECONDS))
+    needed = 0.0
+    for length in lengths:
+        chip.anneal_time = length
+        needed += sum(chip.chip.job_seconds(qubits, job, length) for job in chip.split(qubits, reads))
+    check_cap(chip.options, needed)
+    return lengths
+
+
+def _tally(form: Formulation, model: Model, samples: Samples) -> dict[str, Any]:
+    """Energies keep the model's constant, so a route's energy is its cost."""
+    real = samples.counts > 0
+    rows, row_of = np.unique(unpack(samples.states)[real], axis=0, return_inverse=True)
+    counts = np.bincount(row_of.ravel(), samples.counts[real])
+    energies, shares = model.energies(rows), counts / counts.sum()
+    distinct, energy_of = np.unique(energies, return_inverse=True)
+    return {
+        "reads": int(counts.sum()),
+        "best_share": float(shares[energies == model.energies(every_state(form.size)).min()].sum()),
+        "route_share": float(shares[[form.decode(row) is not None for row in rows]].sum()),
+        "mean_energy": float(shares @ energies),
+        "energies": distinct.tolist(),
+        "counts": np.bincount(energy_of, counts).astype(int).tolist(),
+    }

@@ -1,0 +1,89 @@
+"""The paper's open question: what a smaller penalty does to the gap and to τ, alone and with prices."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from routing.anneal import prices
+from routing.anneal.registry import make_solver
+from routing.anneal.rounds import FRESH
+from routing.arrays import Array
+from routing.options import Options
+from routing.paper import example
+from routing.paper.spectrum import Progress, chip_scale, every_state, quiet, resolved_spectrum
+from routing.qubo.model import Formulation, Model
+
+SERIES = {**{name: each.title for name, each in example.PUBLISHED.items()}, "priced": "Directed, priced"}
+PENALTIES = (48.0, 24.0, 12.0, 6.0, 4.0, 3.0, 1.5, 0.75)
+ROUNDS = 100  # at each penalty
+
+
+def sweep(progress: Progress = quiet, seed: int = 0) -> dict[str, Any]:
+    """For each series, a row for each penalty from the paper's down. `seed` drives the prices' samples."""
+    series = {}
+    for name in example.PUBLISHED:
+        form, rows = example.annealed(name), []
+        for penalty in PENALTIES:
+            if penalty <= form.paper_penalty():
+                progress(f"Shrinking the {name} model's penalty to {penalty:g}")
+                rows.append(_measure(form, form.build(penalty), penalty))
+        series[name] = {"threshold": threshold(form), "rows": rows}
+    form, rows = example.annealed("directed"), []
+    for penalty, learnt, model in priced_models(form, seed):
+        progress(f"Pricing the directed model at a penalty of {penalty:g}")
+        named = dict(zip(example.VERTICES, learnt.tolist(), strict=True))
+        rows.append({**_measure(form, model, penalty), "prices": named})
+    return {**series, "priced": {"threshold": None, "rows": rows}}
+
+
+def threshold(form: Formulation) -> float:
+    """The penalty at and below which a state that breaks a constraint is as cheap as the best route."""
+    states = every_state(form.size)
+    costs = form.build(0.0).energies(states)
+    breaches = form.build(1.0).energies(states) - costs
+    broken = breaches > 0
+    return float(((costs[~broken].min() - costs[broken]) / breaches[broken]).max())
+
+
+def priced_models(form: Formulation, seed: int) -> Iterator[tuple[float, Array, Model]]:
+    """Each penalty, the prices that the rounds reach there, and the model that a solver is then given.
+
+    The example has no geometry to guess from, so the prices start at zero.
+    """
+    graph, unit = form.graph, form.build(1.0, np.zeros(form.size))
+    table, ends = prices.new_table(np.zeros(graph.count)), (graph.source, graph.target)
+
+    def biases(table: Array, penalty: float) -> Array:
+        idle = np.zeros(form.size, np.uint32)
+        return prices.charge(table, idle, graph.tail, graph.head, graph.cost, penalty, np.inf, unit.linear)[0]
+
+    with closing(make_solver(Options(seed=seed), lambda: False)) as solver:
+        session = solver.open(unit, FRESH.anneal, np.zeros((form.size, 2)))
+        for penalty in PENALTIES:
+            step = FRESH.step * penalty
+            for _ in range(ROUNDS):
+                reads = session.sample(biases(table, penalty))
+                prices.update(
+                    table, reads.states, reads.shares, graph.tail, graph.head, *ends, step, FRESH.momentum
+                )
+            learnt = table[:, prices.AVERAGE] - table[graph.target, prices.AVERAGE]
+            table = prices.new_table(learnt)
+            yield penalty, learnt, replace(unit, linear=biases(table, penalty)).divided(1 / penalty)
+
+
+def _measure(form: Formulation, model: Model, penalty: float) -> dict[str, Any]:
+    bqm = model.to_bqm()
+    spectrum = resolved_spectrum(bqm)
+    on_chip = spectrum.scaled(chip_scale(bqm))
+    best = form.build(form.paper_penalty()).energies(every_state(form.size)).argmin()
+    return {
+        "penalty": penalty,
+        "ground_is_route": bool(spectrum.energies.argmin() == best and spectrum.gaps[-1] > 0),
+        "gap": spectrum.gap,
+        "tau": spectrum.tau,
+        "chip_gap": on_chip.gap,
+        "chip_tau": on_chip.tau,
+    }
