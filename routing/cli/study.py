@@ -1,5 +1,167 @@
 """`qroute study`."""
 
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
 
-def study() -> None:
-    """Run many trips, and write a table and a report."""
+import typer
+from rich.console import Console
+
+from routing.cli.console import say, show, show_json, show_table
+from routing.errors import RoutingError, quoted
+from routing.options import FORMULATIONS, METHODS, SOLVERS, TOPOLOGIES, WEIGHTS, Options
+from routing.study import wording
+
+_LINE_SECONDS = 5.0
+
+
+def _several(what: str) -> Any:
+    return typer.Option(metavar="LIST", help=f"One or more of: {what}.")
+
+
+def study(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The study's folder. Give it again to resume.")],
+    network: Annotated[
+        str | None, typer.Option(metavar="N", help="A town's name, a file or a place.")
+    ] = None,
+    trips: Annotated[
+        str, typer.Option(metavar="COUNT|CSV", help="How many random trips, or a file of your own.")
+    ] = "100",
+    solver: Annotated[list[str] | None, _several(", ".join(SOLVERS))] = None,
+    formulation: Annotated[list[str] | None, _several(", ".join(FORMULATIONS))] = None,
+    method: Annotated[list[str] | None, _several(", ".join(METHODS))] = None,
+    budget: Annotated[list[str] | None, _several("a model's most variables, or none")] = None,
+    weight: Annotated[list[str] | None, _several(", ".join(WEIGHTS))] = None,
+    seed: Annotated[int | None, typer.Option(help="Drawn and recorded if not given.")] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each trip.")] = None,
+    mode: Annotated[str | None, typer.Option(metavar="drive|walk|bike", help="Whose streets to use.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Local processes; one for each core by default.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    reads: Annotated[int | None, typer.Option(help="Samples in each round.")] = None,
+    sweeps: Annotated[int | None, typer.Option(help="Sweeps in each anneal on a CPU.")] = None,
+    anneal_time: Annotated[float | None, typer.Option(metavar="MICROSECONDS", help="On a chip.")] = None,
+    chain_strength: Annotated[float | None, typer.Option(help="On a chip, in units of the penalty.")] = None,
+    topology: Annotated[str | None, typer.Option(metavar="|".join(TOPOLOGIES), help="Of the chip.")] = None,
+    qpu_time: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The cap on each trip's QPU time.")
+    ] = None,
+    qpu_total: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="The cap on the whole study's; solver qpu needs it."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Run many trips, and write a table and a report.
+
+    A LIST is separated by commas, or its option is repeated. Every trip is run under every combination.
+    """
+    from routing.network.load import load_network
+    from routing.network.saved import DEFAULT_TOWN
+    from routing.study import folder
+    from routing.study.record import combine
+    from routing.study.run import run_study
+
+    lists = {"solver": solver, "formulation": formulation, "method": method, "weight": weight}
+    axes: dict[str, Any] = {axis: _items(given) or [getattr(Options, axis)] for axis, given in lists.items()}
+    axes["budget"] = _budgets(budget)
+    shared = {"time_limit": time_limit, "reads": reads, "sweeps": sweeps, "anneal_time": anneal_time}
+    settings = combine(
+        axes, shared | {"chain_strength": chain_strength, "topology": topology, "qpu_time": qpu_time}
+    )
+    is_count = re.fullmatch(r"[-+]?(\d{1,18}|\d{1,3}([,_]\d{3}){1,5})", trips.strip())
+    try:
+        town = load_network(DEFAULT_TOWN if network is None else network, mode=mode)
+        with _progress() as progress:
+            summary = run_study(
+                town,
+                int(trips.replace(",", "")) if is_count else Path(trips),
+                settings,
+                out,
+                seed=seed,
+                workers=workers,
+                scheduler=scheduler,
+                qpu_total=qpu_total,
+                progress=progress,
+                network=network,
+            )
+    except KeyboardInterrupt:
+        say(f"Stopped. Finished trips are kept in {out}; run the same command again to resume.")
+        raise typer.Exit(130) from None
+    (show_json if as_json else _show_summary)(summary)
+    say(f"Wrote {', '.join(folder.OUTPUTS)} in {out}.")
+    if summary["stopped"]:
+        raise RoutingError(f"{summary['stopped']} The study resumes when it is run again.")
+
+
+def _items(given: list[str] | None) -> list[str]:
+    return [item.strip() for text in given or () for item in text.split(",")]
+
+
+def _budgets(given: list[str] | None) -> list[int | None]:
+    items = [item.lower() for item in _items(given)] or ["none"]
+    for item in items:
+        # A leading zero is the tail of a number such as 1,000.
+        if not re.fullmatch(r"none|[1-9]\d{0,8}", item):
+            raise RoutingError(
+                f"The budget {quoted(item)} is not a number of variables; write, say, --budget 200,1000,none."
+            )
+    return [None if item == "none" else int(item) for item in items]
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a line now and then elsewhere."""
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console, said = Console(stderr=True), -_LINE_SECONDS
+
+    def line(done: int, total: int) -> None:
+        nonlocal said
+        if done == total or time.monotonic() - said >= _LINE_SECONDS:
+            said = time.monotonic()
+            say(f"{done:,} of {total:,} rows done.")
+
+    if not console.is_terminal:
+        yield line
+        return
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=console, transient=True, refresh_per_second=2) as bar:
+        task = bar.add_task("Routing", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _show_summary(summary: dict[str, Any]) -> None:
+    show(f"{summary['network']}, seed {summary['seed']}")
+    headings = [
+        "Setting",
+        "Trips",
+        "Found",
+        "Shortest",
+        "95% interval",
+        "Mean gap",
+        "Median time",
+        "× Dijkstra",
+    ]
+    rows = [
+        [
+            setting["label"],
+            f"{setting['trips']:,}",
+            f"{setting['found']:,}",
+            wording.percent(setting["share"]),
+            wording.interval(setting["share_interval"]),
+            wording.percent(setting["mean_gap"]),
+            wording.duration(setting["median_seconds"]),
+            wording.number(setting["time_ratio"]),
+        ]
+        for setting in summary["settings"]
+    ]
+    show_table(headings, rows)
+    if left_out := wording.left_out(summary):
+        show(left_out)

@@ -1,0 +1,166 @@
+"""A study from start to finish."""
+
+import json
+import logging
+import math
+import secrets
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from routing.anneal.qpu import cost
+from routing.errors import RoutingError, SolverError, quoted
+from routing.files import write_text
+from routing.network.town import Town
+from routing.options import Options
+from routing.study import folder
+from routing.study.backlog import Backlog
+from routing.study.exports import write_routes, write_table
+from routing.study.journal import Journal
+from routing.study.kit import Kit
+from routing.study.local import MAX_WORKERS, run_locally, usable_cores
+from routing.study.record import check_same_study, command_line, make_record
+from routing.study.rows import Job, Outcome
+from routing.study.sheet import read_trips
+from routing.study.summary import summarise
+from routing.study.trips import RandomTrips, Request, check_random_trips
+
+FORMAT_VERSION = 1
+MAX_SETTINGS = 100
+_log = logging.getLogger("routing")
+
+
+def run_study(
+    town: Town,
+    trips: int | Path,
+    settings: Sequence[Options],
+    out: Path,
+    *,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    qpu_total: float | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    network: str | None = None,
+) -> dict[str, Any]:
+    """Run or resume the study in `out`, write its files, and return its summary.
+
+    `progress` is given the rows done and the rows in all. `network` is the town's source, for the recorded
+    command. If the QPU fails or its cap is reached, the summary's `stopped` says so and the rest stay undone.
+    """
+    seed = Options(seed=seed).seed
+    _check(settings, workers, scheduler, qpu_total)
+    asked = trips if isinstance(trips, int) else read_trips(trips, town)
+    if isinstance(asked, int):
+        check_random_trips(town, asked)
+    count = asked if isinstance(asked, int) else len(asked)
+    if qpu_total is None and (metered := [each for each in settings if each.solver == "qpu"]):
+        estimate = count * sum(map(cost.trip_seconds, metered))
+        raise RoutingError(
+            f"This study would use about {estimate:,.2f} s of QPU time; give --qpu-total SECONDS as its cap."
+        )
+    with folder.open_folder(out) as journal:
+        kept = journal.record
+        if seed is None:
+            seed = kept["seed"] if kept else secrets.randbelow(2**31)
+        command = command_line(network or town.name, town.mode, trips, settings, seed, out, qpu_total)
+        record = make_record(town, asked, settings, seed, command)
+        done, total = journal.count(), count * len(settings)
+        if kept:
+            check_same_study(kept, record, out, is_finished=done == total)
+            record = kept | {"command": command}
+            _log.info("Resuming: %s of %s rows are done already.", f"{done:,}", f"{total:,}")
+        journal.begin(record)
+        requests = RandomTrips(town, asked, seed) if isinstance(asked, int) else asked
+        batches = _run(
+            Kit(town, settings, seed), requests, count, journal, workers, scheduler, qpu_total or 0.0
+        )
+        stopped = _keep(batches, journal, total, progress or (lambda *_: None))
+        summary = summarise(journal, record, stopped)
+        _write_files(out, town, journal, record, summary)
+    return summary
+
+
+def _check(
+    settings: Sequence[Options], workers: int | None, scheduler: str | None, cap: float | None
+) -> None:
+    if not 1 <= len(settings) <= MAX_SETTINGS:
+        raise RoutingError(f"The options make {len(settings):,} settings; a study takes 1 to {MAX_SETTINGS}.")
+    if any(setting.seed is not None for setting in settings):
+        raise RoutingError("A setting has a seed, but each trip gets its own; give the seed to the study.")
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise RoutingError(f"The number of workers is {quoted(workers)}; give 1 to {MAX_WORKERS}.")
+    if workers and scheduler:
+        raise RoutingError("A cluster has its own workers; give --workers or --scheduler, not both.")
+    if cap is not None and not 0 < cap < math.inf:
+        raise RoutingError(f"The QPU total is {quoted(cap)}; give a number of seconds above zero.")
+
+
+def _run(
+    kit: Kit,
+    requests: Iterable[Request],
+    count: int,
+    journal: Journal,
+    workers: int | None,
+    scheduler: str | None,
+    qpu_total: float,
+) -> Generator[list[Outcome], None, None]:
+    left = {number: count - journal.count(number) for number in range(1, len(kit.settings) + 1)}
+    metered = [number for number in left if left[number] and kit.settings[number - 1].solver == "qpu"]
+    free = [number for number in left if left[number] and number not in metered]
+    if metered:
+        estimate = sum(left[number] * cost.trip_seconds(kit.settings[number - 1]) for number in metered)
+        _log.info(
+            f"Estimated QPU access time for the study: about {estimate:,.2f} s, "
+            f"capped at {qpu_total:g} s, of which {journal.qpu_seconds:,.2f} s are used."
+        )
+    if backlog := Backlog(_undone(requests, free, journal), sum(left[number] for number in free)):
+        if scheduler:
+            from routing.study.cluster import run_on_cluster
+
+            yield from run_on_cluster(kit, backlog, scheduler)
+        else:
+            yield from run_locally(kit, backlog, workers or usable_cores())
+    if metered:
+        from routing.study.metered import run_metered
+
+        yield from run_metered(kit.worker(), _undone(requests, metered, journal), journal, qpu_total)
+
+
+def _undone(requests: Iterable[Request], settings: list[int], journal: Journal) -> Iterator[Job]:
+    for request in requests:
+        done = journal.settings_done(request.number)
+        yield from (Job(request, setting) for setting in settings if setting not in done)
+
+
+def _keep(
+    batches: Generator[list[Outcome], None, None],
+    journal: Journal,
+    total: int,
+    progress: Callable[[int, int], object],
+) -> str | None:
+    """Why the QPU stopped early, if it did."""
+    done = journal.count()
+    progress(done, total)
+    try:
+        with closing(batches):
+            for outcomes in filter(None, batches):
+                journal.add(outcomes)
+                progress(done := done + len(outcomes), total)
+    except SolverError as error:
+        return str(error)
+    return None
+
+
+def _write_files(
+    out: Path, town: Town, journal: Journal, record: dict[str, Any], summary: dict[str, Any]
+) -> None:
+    from routing.study.report import write_report
+
+    folder.remove_drafts(out)
+    write_table(out / folder.TABLE, journal, record["options"])
+    write_routes(out / folder.ROUTES, journal, record["options"])
+    write_report(out / folder.REPORT, town, journal, record, summary)
+    whole = {"version": FORMAT_VERSION, **record, "summary": summary}
+    write_text(out / folder.SUMMARY, json.dumps(whole, indent=2, allow_nan=False) + "\n")
