@@ -101,6 +101,8 @@ def _show_own_model(model: dict[str, Any]) -> None:
     _table(tables.own_model(model))
     if model["resolved"]["tau"] is None:
         _paragraph("The two lowest levels meet, as when two states tie for best, so τ has no bound.")
+    elif model["resolved"]["gap"] < 0.9 * model["gap"]:
+        _paragraph("The evenly spaced values of s miss this model's least gap, so use the resolved figures.")
 
 
 def _show_experiment(document: dict[str, Any]) -> None:
@@ -155,7 +157,10 @@ def _heading(title: str) -> None:
 
 
 def _paragraph(text: str) -> None:
-    show(textwrap.fill(text, min(shutil.get_terminal_size().columns, _WIDEST_TEXT)) + "\n")
+    show(
+        textwrap.fill(text, min(shutil.get_terminal_size().columns, _WIDEST_TEXT), break_on_hyphens=False)
+        + "\n"
+    )
 
 
 def _table(table: tuple[list[str], list[list[str]]], text_columns: int = 1) -> None:

@@ -67,7 +67,7 @@ def _spectra() -> None:
     )
     with _errors_as_sentences():
         models = _models()
-        _table(tables.comparison(models))
+        _table(tables.comparison(models).transposed())
         st.caption(f"{tables.DIFFERENCES} {tables.resolved(models)}")
         for column, (name, published) in zip(st.columns(len(PUBLISHED)), PUBLISHED.items(), strict=True):
             with column:
@@ -179,7 +179,7 @@ def _draw(chart: Any, title: str | None = None) -> None:
 def _table(table: Table) -> None:
     columns = dict(zip(table.headings, zip(*table.rows, strict=True), strict=True))
     figures = {heading: st.column_config.TextColumn(alignment="right") for heading in table.headings[1:]}
-    st.dataframe(columns, hide_index=True, column_config=figures, height="content")
+    st.dataframe(columns, hide_index=True, column_config=figures, width="content", height="content")
 
 
 def _literal(text: str) -> str:

@@ -1,8 +1,11 @@
 """The experiment's charts. They set no text or background colours, so they follow a page's theme."""
 
+import math
+from itertools import pairwise
 from typing import Any
 
 import altair as alt
+import numpy as np
 
 from routing.paper import tables
 from routing.paper.example import PUBLISHED
@@ -20,8 +23,8 @@ _COLOURS = {
     "Bellman-Ford": _PINK,
 }
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "cross")
-_LEGEND = alt.Legend(orient="bottom", title=None, columns=3, columnPadding=10)
 _HEIGHT = 300
+_BINS = 50
 
 
 def matrix(model: Document) -> alt.LayerChart:
@@ -62,8 +65,8 @@ def levels(model: Document) -> alt.Chart:
         .encode(
             alt.X("s:Q").axis(tickCount=5),
             alt.Y("Energy:Q").scale(zero=False),
-            alt.Color("Level:N", legend=_LEGEND).scale(domain=names, range=[_BLUE, _ORANGE]),
-            alt.StrokeDash("Level:N", legend=_LEGEND).scale(domain=names, range=[[1, 0], [5, 3]]),
+            alt.Color("Level:N", legend=_legend(names)).scale(domain=names, range=[_BLUE, _ORANGE]),
+            alt.StrokeDash("Level:N", legend=_legend(names)).scale(domain=names, range=[[1, 0], [5, 3]]),
             tooltip=["s:Q", "Level:N", alt.Tooltip("Energy:Q", format=".3f")],
         )
         .properties(height=_HEIGHT)
@@ -76,27 +79,32 @@ def gaps(models: Document) -> alt.LayerChart:
         for name, each in PUBLISHED.items()
         for s, (lower, upper) in zip(models[name]["s"], models[name]["levels"], strict=True)
     ]
-    return _lines(points, alt.X("s:Q").axis(tickCount=5), alt.Y("Gap:Q", title="Gap, E1 − E0"))
+    return _lines(points, alt.X("s:Q").axis(tickCount=5), _logarithmic(alt.Y, "Gap", points))
 
 
 def histogram(histograms: Document, run: Document) -> alt.Chart:
     """Every run of one solver gets the same axes."""
     runs = histograms["runs"]
     dearest = max(each["energies"][-1] for each in runs)
-    tallest = max(max(each["counts"]) for each in runs)
+    edges = np.arange(_BINS + 1) * math.ceil((dearest + 1) / _BINS)
+
+    def heights(run: Document) -> list[int]:
+        return np.histogram(run["energies"], edges, weights=run["counts"])[0].tolist()
+
     bars = [
-        {"Energy": energy, "Reads": count}
-        for energy, count in zip(run["energies"], run["counts"], strict=True)
+        {"From": low, "Below": high, "Reads": count}
+        for (low, high), count in zip(pairwise(edges.tolist()), heights(run), strict=True)
     ]
     return (
         _chart(bars)
-        .mark_bar(color=_BLUE, size=4 if dearest < 100 else 2)
+        .mark_bar(color=_BLUE, binSpacing=0)
         .encode(
-            alt.X("Energy:Q").scale(domain=[0, dearest + 1]).axis(tickCount=5),
-            alt.Y("Reads:Q").scale(domain=[0, tallest]),
-            tooltip=["Energy:Q", "Reads:Q"],
+            alt.X("From:Q", title="Energy").bin(binned=True).axis(tickCount=5),
+            alt.X2("Below:Q"),
+            alt.Y("Reads:Q").scale(domain=[0, max(max(heights(each)) for each in runs)], nice=True),
+            tooltip=["From:Q", "Below:Q", "Reads:Q"],
         )
-        .properties(height=200)
+        .properties(height=220)
     )
 
 
@@ -137,6 +145,11 @@ def _chart(rows: list[Document]) -> alt.Chart:
     return alt.Chart(alt.InlineData(rows))
 
 
+def _legend(entries: list[str]) -> alt.Legend:
+    """Narrow enough for a phone."""
+    return alt.Legend(orient="bottom", title=None, columns=2 if len(entries) > 3 else 3, columnPadding=10)
+
+
 def _logarithmic(channel: Any, field: str, points: list[Document]) -> Any:
     values = [point[field] for point in points]
     low, high = min(values) / 1.3, max(values) * 1.3
@@ -153,15 +166,16 @@ def _lines(points: list[Document], x: Any, y: Any) -> alt.LayerChart:
     series = list(dict.fromkeys(point["Series"] for point in points))
     colours = alt.Scale(domain=series, range=[_COLOURS[each] for each in series])
     numbers = [alt.Tooltip(f"{key}:Q", format=",.4~r") for key in points[0] if key not in ("Series", "sound")]
-    base = _chart(points).encode(x, y, alt.Color("Series:N", scale=colours, legend=_LEGEND))
+    base = _chart(points).encode(x, y, alt.Color("Series:N", scale=colours, legend=_legend(series)))
     marks = base.encode(
-        alt.Shape("Series:N", legend=_LEGEND).scale(domain=series, range=_SHAPES[: len(series)]),
+        alt.Shape("Series:N", legend=_legend(series)).scale(domain=series, range=_SHAPES[: len(series)]),
         tooltip=["Series:N", *numbers],
     )
     sound = "datum.sound !== false"
     layers = [
         base.transform_filter(sound).mark_line(),
         marks.transform_filter(sound).mark_point(filled=True, opacity=1, size=55),
-        marks.transform_filter(f"!({sound})").mark_point(filled=False, opacity=1, size=55),
     ]
-    return alt.LayerChart(layer=layers, height=_HEIGHT + 40)
+    if not all(point.get("sound", True) for point in points):
+        layers.append(marks.transform_filter(f"!({sound})").mark_point(filled=False, opacity=1, size=55))
+    return alt.LayerChart(layer=layers, height=_HEIGHT + 70)

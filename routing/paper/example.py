@@ -44,12 +44,11 @@ def annealed(name: str) -> Formulation:
     return Undirected(form.graph, end_variables=True) if name == "undirected" else form
 
 
-def ground_route(form: Formulation, model: Model) -> dict[str, Any] | None:
-    """The route that the lowest of all states holds, if it holds one."""
+def ground_route(form: Formulation, model: Model) -> dict[str, Any]:
+    """The route that the lowest of all states holds."""
     states = every_state(form.size)
     arcs = form.decode(states[model.energies(states).argmin()])
-    if arcs is None:
-        return None
+    assert arcs is not None, "the paper's penalty outweighs every route"
     nodes = [VERTICES[junction] for junction in (form.graph.source, *form.graph.head[arcs])]
     return {"nodes": nodes, "cost": float(form.graph.cost[arcs].sum())}
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 READS = 2000
 SWEEPS = (1, 10, 100, 1000)
 MICROSECONDS = (1, 20, 500, 2000)  # the span that the paper tried
+_ANY_CHIP_MICROSECONDS = 20.0  # holds until the chip's own range is known
 
 
 def qpu_seconds(options: Options) -> float:
@@ -49,7 +50,7 @@ def check_cap(options: Options, needed: float) -> None:
 def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, Any]:
     """One solver runs every length, so one cap holds over them all."""
     reads, seed = options.reads or READS, secrets.randbelow(2**31) if options.seed is None else options.seed
-    options = replace(options, reads=reads, seed=seed)
+    options = replace(options, reads=reads, seed=seed, anneal_time=_ANY_CHIP_MICROSECONDS)
     if options.solver == "qpu-sim" and options.qpu_time is None:  # simulated time is free
         options = replace(options, qpu_time=2 * qpu_seconds(options))
     form = example.annealed("hop")

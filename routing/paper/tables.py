@@ -46,6 +46,10 @@ class Table(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
 
+    def transposed(self) -> "Table":
+        headings, *rows = map(list, zip(self.headings, *self.rows, strict=True))
+        return Table(headings, rows)
+
 
 def matrix(model: Document) -> Table:
     rows = [

@@ -1,3 +1,4 @@
+import json
 from typing import ClassVar
 
 import dimod
@@ -7,6 +8,7 @@ from routing.errors import AllowanceSpentError
 from routing.options import Options
 from routing.paper import tables
 from routing.paper.histograms import qpu_seconds, sample_energies
+from tests.anneal.sapi_server import sapi_server
 
 
 class Scripted:
@@ -66,3 +68,19 @@ def test_one_cap_covers_all_the_lengths():
     options = Options(solver="qpu-sim", reads=32, qpu_time=0.9 * qpu_seconds(Options(reads=32)))
     with pytest.raises(AllowanceSpentError, match="The histograms need"):
         sample_energies(options)
+
+
+@pytest.mark.usefixtures("_known_models")
+def test_the_qpu_states_its_estimate_and_keeps_to_its_limits(qroute):
+    with sapi_server(size=4) as service:
+        service.solver["properties"].update(annealing_time_range=[2, 100], num_reads_range=[1, 15])
+        status, output, error = qroute(
+            "paper", "--solver", "qpu", "--reads", 20, "--network", "helsinki", "--json"
+        )
+    assert (status, service.refused) == (0, [])
+    assert error.startswith("Estimated QPU access time for all 4 anneal lengths")
+    assert [job["annealing_time"] for job in service.jobs] == [2, 2, 20, 20, 100, 100]
+    found = json.loads(output)["histograms"]
+    assert [(run["length"], run["reads"]) for run in found["runs"]] == [(2, 20), (20, 20), (100, 20)]
+    assert found["chip"]["access_seconds"] == pytest.approx(service.microseconds / 1e6)
+    assert "Loopback_chip" in tables.solver(found)
