@@ -138,7 +138,7 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
 
 
 def _show_summary(summary: dict[str, Any]) -> None:
-    show(f"{summary['network']}, seed {summary['seed']}")
+    show(f"{summary['network']}, seed {summary['seed']}. Times are medians.")
     headings = [
         "Setting",
         "Trips",
@@ -146,7 +146,7 @@ def _show_summary(summary: dict[str, Any]) -> None:
         "Shortest",
         "95% interval",
         "Mean gap",
-        "Median time",
+        "Time",
         "× Dijkstra",
     ]
     rows = [

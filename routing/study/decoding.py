@@ -2,7 +2,6 @@
 
 import codecs
 import logging
-from contextlib import suppress
 from pathlib import Path
 
 from routing.errors import RoutingError
@@ -45,8 +44,10 @@ def read_text(path: Path, local_letters: set[str]) -> str:
         return data.decode(
             "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be", "replace"
         )
-    with suppress(UnicodeError):
-        return data.decode()
+    text = data.decode(errors="replace")
+    foreign, damaged = len(text) - len(data.decode("ascii", "ignore")), text.count("\ufffd")
+    if damaged <= foreign / 3:  # a few stray bytes do not make UTF-8 a code page
+        return text
     encoding = _code_page(data, local_letters)
     _log.info(
         "%s is not UTF-8, so it is read as %s; if names look wrong, save it as CSV UTF-8.", path, encoding

@@ -1,5 +1,6 @@
 """A study on this machine's cores. Each new process imports this module first, so it imports little."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -37,17 +38,22 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_locally(kit: "Kit", backlog: "Backlog", workers: int) -> Generator[list["Outcome"], None, None]:
+def run_locally(
+    kit: "Kit", backlog: "Backlog", workers: int, chore: Callable[[], object]
+) -> Generator[list["Outcome"], None, None]:
+    """`chore` is work for later, which this process may do now, while the others have trips to run."""
     workers = min(workers, len(backlog))
     if workers > 1:
-        yield from _run_in_lanes(kit, backlog, workers)
+        yield from _run_in_lanes(kit, backlog, workers, chore)
         return
     worker = kit.worker()
     while backlog:
         yield backlog.learn(worker.run(backlog.take(1)))
 
 
-def _run_in_lanes(kit: "Kit", backlog: "Backlog", workers: int) -> Iterator[list["Outcome"]]:
+def _run_in_lanes(
+    kit: "Kit", backlog: "Backlog", workers: int, chore: Callable[[], object]
+) -> Iterator[list["Outcome"]]:
     """Each process has a pool of its own, so that one death costs only that worker's batches."""
     packed, deaths = kit.pack(), 0
     running: dict[Future[list[Outcome]], tuple[Lane, list[Job]]] = {}
@@ -59,7 +65,7 @@ def _run_in_lanes(kit: "Kit", backlog: "Backlog", workers: int) -> Iterator[list
                 running[lane([])] = lane, []
 
         if workers <= _FEW_WORKERS:
-            start(stack.enter_context(_thread_lane(kit)))
+            start(stack.enter_context(_thread_lane(kit, chore)))
         while len(running) < workers:
             start(stack.enter_context(_process_lane(packed)))
         while backlog or any(batch for _, batch in running.values()):
@@ -87,10 +93,11 @@ def _run_in_lanes(kit: "Kit", backlog: "Backlog", workers: int) -> Iterator[list
 
 
 @contextmanager
-def _thread_lane(kit: "Kit") -> Iterator[Lane]:
+def _thread_lane(kit: "Kit", chore: Callable[[], object]) -> Iterator[Lane]:
     """This process works too: it has the town already."""
     worker, stop, pool = cache(kit.worker), threading.Event(), ThreadPoolExecutor(1)
     try:
+        pool.submit(chore)
         yield lambda batch: pool.submit(lambda: worker().run(batch, stop.is_set))
     finally:
         stop.set()
@@ -138,7 +145,9 @@ def _start_process(packed: bytes, lifeline: Connection) -> None:
     global _worker
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_with_parent, daemon=True).start()
+    gc.disable()  # importing makes many objects and no garbage
     _worker = pickle.loads(packed).worker()
+    gc.enable()
 
 
 def _run_batch(batch: list["Job"]) -> list["Outcome"]:

@@ -14,7 +14,7 @@ from routing.study.rows import Row
 
 Step = tuple[Point, Point]
 
-MAX_MISSES = 150
+MAX_MISSES = 40  # more would cover every street
 ANNEALED, DIJKSTRA, NOT_FOUND = colour(2), colour(1), colour(4)
 _STREETS = "#8a8a8a80"  # translucent, to suit a light page and a dark one
 _INCHES = 7.0

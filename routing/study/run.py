@@ -6,6 +6,8 @@ import math
 import secrets
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -51,9 +53,11 @@ def run_study(
     """
     seed = Options(seed=seed).seed
     _check(settings, workers, scheduler, qpu_total)
+    if isinstance(trips, int):
+        check_random_trips(town, trips)
+    elif trips.resolve() == (out / folder.TABLE).resolve():
+        raise RoutingError(f"The study would overwrite {trips}, its own input; give another --out folder.")
     asked = trips if isinstance(trips, int) else read_trips(trips, town)
-    if isinstance(asked, int):
-        check_random_trips(town, asked)
     count = asked if isinstance(asked, int) else len(asked)
     if qpu_total is None and (metered := [each for each in settings if each.solver == "qpu"]):
         estimate = count * sum(map(cost.trip_seconds, metered))
@@ -121,7 +125,8 @@ def _run(
 
             yield from run_on_cluster(kit, backlog, scheduler)
         else:
-            yield from run_locally(kit, backlog, workers or usable_cores())
+            load_plotting = partial(import_module, "routing.study.report")
+            yield from run_locally(kit, backlog, workers or usable_cores(), load_plotting)
     if metered:
         from routing.study.metered import run_metered
 

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,9 +18,11 @@ _MAX_TITLE_LINES = 50
 _MAX_RECORD_LINES = 50
 _MAX_CELL = 300
 _SEPARATORS = ",;\t|"
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_FILLER = re.compile(r"[-=_]*|```\w*|[(\[]?(°|deg|degrees)[)\]]?", re.I)
 _SIDES = {
-    "origin": "from|origin|orig|start|source|src|pickup|o|a|1",
-    "destination": "to|destination|dest|end|target|dst|dropoff|d|b|2",
+    "origin": "from|origin|orig|start|source|src|pickup|o|1",
+    "destination": "to|destination|dest|end|target|dst|dropoff|d|2",
 }
 _PARTS = {"latitude": "lat|latitude|y", "longitude": "lon|lng|long|longitude|x"}
 _PLACE = "node|nodeid|id|street|place|address|point|location|coordinates|latlon"
@@ -49,10 +50,12 @@ def read_trips(path: Path, town: Town) -> list[Request]:
     """A row that cannot be read is kept, with its fault."""
     text = read_text(path, set("".join(town.street_names).lower()))
     lines = re.split(r"\r*\n|\r", text.replace("\0", "").rstrip("\x1a"))
+    if not any(map(str.strip, lines)):
+        raise RoutingError(f"{path} is empty; write a header, such as from,to, and a row for each trip.")
     header = _find_header(path, lines)
     trips: list[Request] = []
     for line, cells in _records(lines, header):
-        if cells is not None and (not any(cells) or _columns(cells) == header.columns):
+        if cells is not None and _is_decoration(cells, header):
             continue
         if len(trips) == MAX_TRIPS:
             raise RoutingError(
@@ -95,8 +98,12 @@ def _columns(cells: list[str]) -> dict[str, int]:
 
 
 def _missing(columns: dict[str, int]) -> list[str]:
-    wanted = [f"{side} {part}" for side in _SIDES if side not in columns for part in _PARTS]
-    return [role for role in wanted if role not in columns]
+    missing = []
+    for side in _SIDES:
+        lacking = [f"{side} {part}" for part in _PARTS if f"{side} {part}" not in columns]
+        if side not in columns:
+            missing += [side] if len(lacking) == len(_PARTS) else lacking
+    return missing
 
 
 def _split(lines: list[str], separator: str) -> tuple[list[str] | None, int]:
@@ -122,7 +129,14 @@ def _records(lines: list[str], header: _Header) -> Iterator[tuple[int, list[str]
 
 
 def _clean(cell: str) -> str:
-    return tidy(cell if cell.isascii() else "".join(s for s in cell if unicodedata.category(s) != "Cf"))
+    return tidy(_INVISIBLE.sub("", cell))
+
+
+def _is_decoration(cells: list[str], header: _Header) -> bool:
+    """An empty row, a rule, a row of units, or the header over again."""
+    return all(map(_FILLER.fullmatch, cells)) or all(
+        column < len(cells) and _role(cells[column]) == role for role, column in header.columns.items()
+    )
 
 
 def _request(number: int, line: int, cells: list[str] | None, header: _Header) -> Request:
@@ -158,8 +172,13 @@ def _unwrapped(cell: str) -> str:
     return re.sub(r"""^'(?=[-+\d])|^="(.*)"$""", r"\1", cell)
 
 
+def _plain_number(cell: str) -> str:
+    """With a decimal point, and a minus sign where an accounting format has (71.25) or 71.25-."""
+    return re.sub(r"^(?:\(([\d.]+)\)|([\d.]+)-)$", r"-\1\2", cell.replace(",", ".").replace("−", "-"))
+
+
 def _point(lat: str, lon: str, side: str) -> tuple[float, float]:
-    first, second = (cell.replace(",", ".").replace("−", "-") for cell in (lat, lon))
+    first, second = map(_plain_number, (lat, lon))
     try:
         return checked_point(float(first), float(second))
     except ValueError:
