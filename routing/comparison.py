@@ -1,5 +1,6 @@
 """One trip, solved by the annealer and then, apart from it, by Dijkstra."""
 
+import logging
 import secrets
 from collections.abc import Callable
 from contextlib import closing
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from routing.anneal.journal import Journal, Progress
+from routing.anneal.qpu.cost import describe_estimate
 from routing.anneal.registry import make_solver
 from routing.anneal.search import Search
 from routing.baseline import dijkstra
@@ -83,6 +85,8 @@ def solve(
         return Result(trip, options, journal, nowhere, nowhere)
     load_kernels()
     with closing(make_solver(options, journal.must_stop)) as solver:
+        if options.solver == "qpu":
+            logging.getLogger("routing").info(describe_estimate(options))
         journal.start(options.time_limit)
         search = Search(trip, options, journal, solver.default_budget)
         search.run(solver)

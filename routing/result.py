@@ -102,11 +102,12 @@ class Result:
             warnings.append(
                 f"The annealer was held to routes of {kind} {options.hops} junctions; Dijkstra was not."
             )
-        for name, route in (("The annealed", self.annealed), ("Dijkstra's", self.dijkstra)):
-            if route and trip.two_way and (count := len(route.wrong_way)):
+        if trip.two_way:
+            ours, theirs = (len(route.wrong_way) if route else 0 for route in (self.annealed, self.dijkstra))
+            if ours or theirs:
                 warnings.append(
-                    f"{name} route goes the wrong way on {count} one-way stretch{'es' * (count > 1)}: "
-                    "the undirected model ignores one-way signs, so both routes do."
+                    "The undirected model ignores one-way signs, so both routes do. Stretches that go the wrong way: "
+                    f"{ours} annealed, {theirs} Dijkstra's."
                 )
         if options.weight == "time" and (share := (self.annealed or self.dijkstra).assumed_share):
             warnings.append(f"Speeds are assumed, not posted, on {max(share, 0.01):.0%} of the route.")

@@ -33,7 +33,8 @@ def anneal_tight(journal: Journal, solver: Solver, known_cost: float, prices: Ar
         least = costs[at_end].min()
         costs[at_end] -= least
         shift += least
-    at_stake = max(min(known_cost - shift, costs.sum()), 1e-3 * known_cost) or 1.0
+    dearest = np.sort(costs)[1 - getattr(formulation, "length", graph.count) :].sum()
+    at_stake = max(min(known_cost - shift, dearest), 1e-3 * shift) or 1.0
     for share in _HOP_PENALTIES if is_hop else _UNDIRECTED_PENALTIES:
         _anneal(journal, solver, _HOP if is_hop else _UNDIRECTED, share * at_stake, costs, shift)
         if journal.must_stop() or not graph.has_choice:

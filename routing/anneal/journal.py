@@ -23,6 +23,7 @@ class Progress(NamedTuple):
     variables: int
     best_cost: float | None
     seconds: float
+    embedding: bool
 
 
 class Round(NamedTuple):
@@ -77,6 +78,7 @@ class Journal:
         self.warnings: list[str] = []
         self.record = record
         self._progress, self._stop = progress, stop
+        self._stage = ""
         self.start(None)
 
     def start(self, time_limit: float | None) -> None:
@@ -89,10 +91,11 @@ class Journal:
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:
-        start = time.perf_counter()
+        start, self._stage = time.perf_counter(), stage
         try:
             yield
         finally:
+            self._stage = ""
             self.seconds[stage] += time.perf_counter() - start
 
     def must_stop(self) -> bool:
@@ -100,7 +103,16 @@ class Journal:
         if self._progress and self.visits and now - self._reported >= _REPORT_SECONDS:
             self._reported = now
             cost, size = (None if self.route is None else self.cost), self.visits[-1].formulation.size
-            self._progress(Progress(len(self.rounds), len(self.visits), size, cost, now - self._started))
+            self._progress(
+                Progress(
+                    len(self.rounds),
+                    len(self.visits),
+                    size,
+                    cost,
+                    now - self._started,
+                    self._stage == "embed",
+                )
+            )
         if not self.stopped:
             self.stopped = (
                 "time_limit"

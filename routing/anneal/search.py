@@ -86,8 +86,8 @@ class Search:
         elif self.options.method == "paper" and self._fits(first.piece):
             yield from self._visit(first)
             return
-        focuses, seen = Focuses(ellipses, self._route), set()
-        upcoming, tried_cost, fruitless = iter(focuses), math.inf, 0
+        focuses, seen = Focuses(ellipses, self._route, longer=bool(self.options.hops)), set()
+        upcoming, tried_cost, fruitless = iter(focuses), math.nan, 0
         while fruitless < _FRUITLESS_PIECES:
             with journal.timing("extract"):
                 route = self._route()
@@ -136,7 +136,8 @@ class Search:
 
     @property
     def known_cost(self) -> float:
-        return float(self.trip.cost[self._route()].sum())
+        """The answer costs no more. With the user's P, no known route need be allowed."""
+        return math.inf if self.options.hops else float(self.trip.cost[self._route()].sum())
 
     def _route(self) -> Array:
         """What pieces are cut around: the annealer's best route or, until it has one, a walk."""

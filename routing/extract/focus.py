@@ -17,7 +17,8 @@ _WINDOW_SLACK = 1.15
 class Focuses:
     """`route` gives the arcs of the route so far. Arcs scored infinite cannot help."""
 
-    def __init__(self, ellipses: Ellipses, route: Callable[[], Array]) -> None:
+    def __init__(self, ellipses: Ellipses, route: Callable[[], Array], *, longer: bool = False) -> None:
+        self._longer = longer  # the answer may have to cost more than the route so far
         self.ellipses, self.trip, self.route = ellipses, ellipses.trip, route
         self.crowded = False  # set by the caller when a focus did not fit whole
 
@@ -57,7 +58,7 @@ class Focuses:
         flight = distances(trip.xy, ends[0])[trip.tail] + distances(trip.xy, ends[1])[trip.head]
         detour = (flight + self._spans - np.hypot(*(ends[1] - ends[0]))) * self._road_weights**favour
         near = trip.cost + self.ellipses.rate * flight <= _WINDOW_SLACK * (along[last] - along[first])
-        return np.where(near, detour, np.inf)
+        return np.where(near | self._longer, detour, np.inf)
 
     def _bend(self, side: float) -> Array:
         """The detour from a line that bends out to one side of the trip, to try another corridor."""

@@ -52,7 +52,7 @@ def _anneal(result: Result, *, miles: bool) -> None:
     markup.small_print(
         words.work(result),
         words.speed(result),
-        journal.rounds and f"Time by stage: {words.stages(result)}." or None,
+        (journal.rounds and f"Time by stage: {words.stages(result)}.") or None,
     )
     if not journal.frames:
         return

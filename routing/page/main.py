@@ -63,7 +63,8 @@ def _render() -> None:
     with map_side:
         map_view.show(town, planned.spots, result, variants.results(comparison), solving=bool(running))
     with answer_place:
-        markup.notices(state.link_faults)
+        with st.empty():
+            markup.notices(state.link_faults)
         progress = st.empty()
         if running:
             st.button("Stop", on_click=running.stop, width="stretch")

@@ -50,7 +50,7 @@ class Hop:
                 "use fewer hops, a smaller graph or an edge formulation."
             )
         step = np.full((count, count), penalty, float)
-        np.fill_diagonal(step, penalty if self.exact else 0.0)
+        np.fill_diagonal(step, 0.0)
         step[graph.tail, graph.head] = graph.cost if costs is None else costs
         couplers = sparse.kron(sparse.eye_array(length, k=1), sparse.csr_array(step), "csr")
         couplers += sparse.kron(

@@ -27,7 +27,7 @@ def convergence(result: Result) -> alt.TopLevelMixin:
     shown = [name for name in colours if name in set(data.Series)]
     dashes = [[4, 4] if name == "Dijkstra" else [1, 0] for name in shown]
     return (
-        alt.Chart(data, height=280)
+        alt.Chart(data, height=350)
         .mark_line(interpolate="step-after", point=len(rounds) < 30, strokeWidth=2.5)
         .encode(
             alt.X("Round:Q").axis(tickMinStep=1, format="d").scale(nice=False, zero=False),
@@ -63,7 +63,7 @@ def energies(result: Result) -> alt.TopLevelMixin:
         for kind, base, reads in zip(colours, (0 * held, held), (held, loose), strict=True)
     )
     return (
-        alt.Chart(data[data.Reads > 0], height=280)
+        alt.Chart(data[data.Reads > 0], height=350)
         .mark_rect()
         .encode(
             alt.X("From:Q", title=f"Energy ({_unit(result)})")

@@ -71,7 +71,8 @@ def of_result(result: Result, variants: Sequence[Result] = (), *, miles: bool = 
 def _frames(result: Result, miles: bool) -> list[dict[str, Any]]:
     journal, frames = result.journal, []
     stride = 1 + sum(len(frame.arcs) for frame in journal.frames) // _MOST_REPLAYED_STREETS
-    for frame in journal.frames[::-1][::stride][::-1]:
+    last = max((at for at, frame in enumerate(journal.frames) if frame.valid.any()), default=-1)
+    for frame in journal.frames[last::-stride][::-1]:  # up to the last that held a route
         best = journal.rounds[frame.round - 1].best_cost
         found = (
             f"best {words.cost(best, result.options.weight, miles=miles)}"

@@ -132,6 +132,8 @@ def place(spot: Spot, *, miles: bool = False) -> str:
 
 def progress(now: Progress, weight: str, *, miles: bool = False) -> str:
     found = "no route yet" if now.best_cost is None else f"best {cost(now.best_cost, weight, miles=miles)}"
+    if now.embedding:
+        return f"Laying {count(now.variables, 'variable')} out on the chip: {found} ({now.seconds:.1f} s)"
     piece = f"piece {now.pieces}, " if now.pieces > 1 else ""
     return (
         f"Round {now.rounds + 1:,}, {piece}{count(now.variables, 'variable')}: {found} ({now.seconds:.1f} s)"

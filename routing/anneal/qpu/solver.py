@@ -1,6 +1,5 @@
 """The `qpu` and `qpu-sim` solvers. Models arrive in units of their penalty."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -23,7 +22,6 @@ from routing.qubo.model import Model
 
 _QUBITS_PER_VARIABLE = 10
 _CHAIN_STRENGTH, _WEAKEST_CHAIN = 0.8, 0.5
-_log = logging.getLogger("routing")
 
 
 class ChipSolver(Solver):
@@ -47,8 +45,6 @@ class ChipSolver(Solver):
         self.submissions = self.chains_read = self.chains_broken = 0
         self.seconds = 0.0
         self.largest: Chains = []
-        if is_real:
-            _log.info("%s will run this trip. %s", self.chip.name, cost.describe_estimate(options))
 
     def open(self, model: Model, anneal: Anneal, positions: Array, states: Array | None = None) -> Session:
         reads = self.options.reads or anneal.reads

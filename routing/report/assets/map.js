@@ -4,7 +4,7 @@
 const STYLES = {
   dijkstra: { weight: 12, opacity: 0.75 },
   annealed: { weight: 4.5 },
-  tuned: { weight: 4 },
+  tuned: { weight: 8.5 },
   paper: { weight: 3.5, dashArray: "2 7" },
   wrong: { weight: 6, dashArray: "3 5", lineCap: "butt" },
 };
@@ -121,8 +121,10 @@ class RouteView {
     this.scene = scene || { routes: [], parts: [], pieces: [], frames: [] };
     this.routes.clearLayers();
     this.legend.replaceChildren();
+    let tuned = 0;
     for (const route of this.scene.routes) {
       const style = { ...STYLES[route.kind], color: route.kind === "wrong" ? colour("--ink") : route.colour };
+      if (route.kind === "tuned") style.weight -= 2 * tuned++; // each inside the last, so that all show where they agree
       const layer = L.polyline(route.lines, { ...style, className: `route route-${route.kind}`, interactive: false }).addTo(this.routes);
       this.legendRow(route.label, style, true, (on) => (layer.getElement().style.display = on ? "" : "none"));
     }
