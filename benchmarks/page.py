@@ -19,7 +19,8 @@ TRIPS = 15
 _CLICK = """new Promise(done => {
     const start = performance.now();
     map.fire("click", {latlng: L.latLng(argument)});
-    const look = () => requestAnimationFrame(document.querySelector(".route-dijkstra") ? () => done(performance.now() - start) : look);
+    const finish = () => done(performance.now() - start);
+    const look = () => requestAnimationFrame(document.querySelector(".route-dijkstra") ? finish : look);
     look();
 })"""
 

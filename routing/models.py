@@ -82,11 +82,11 @@ def formulate(
         if hops is None and formulation == "hop-exact":
             raise RoutingError("The hop-exact model needs the number of vertices in the route; give `hops`.")
         positions: Any = arrays.count if hops is None else hops
-        if not isinstance(positions, Integral) or positions < 2:
+        if not isinstance(positions, Integral) or int(positions) < 2:
             raise RoutingError(
                 f"hops is {quoted(hops)}; give the number of vertices in the route, at least 2."
             )
-        if formulation == "hop-exact" and positions > arrays.count:
+        if formulation == "hop-exact" and int(positions) > arrays.count:
             raise RoutingError(
                 f"No route visits {hops} distinct vertices in a graph of {arrays.count}; lower `hops`."
             )

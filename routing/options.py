@@ -71,7 +71,7 @@ class Options:
                 if (
                     isinstance(value, bool)
                     or not isinstance(value, Integral)
-                    or not least <= int(value) <= (most or value)
+                    or not least <= int(value) <= (most or math.inf)
                 ):
                     wanted = f"from {least} to {most:,}" if most else "that is not negative"
                     raise RoutingError(

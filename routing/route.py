@@ -13,7 +13,7 @@ from routing.network.trip import Stretch, Trip
 
 
 class Route:
-    """`nodes` are the network's junctions in order; an end inside a street is none. `seconds` is the time to find it."""
+    """`nodes` are the network's junctions on it, in order. `seconds` is how long it took to find."""
 
     def __init__(self, trip: Trip, arcs: Array, seconds: float) -> None:
         self._trip, self._arcs, self.seconds = trip, arcs, seconds

@@ -19,6 +19,7 @@ from routing.compiled import compiled
 
 _FROZEN = 32.0  # a flip less likely than 2^-32 is finer than the random numbers
 
+_intrinsic: Any = intrinsic  # its type hides that callers leave out the first argument
 _INTS = ir.VectorType(ir.IntType(32), LANES)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
@@ -75,7 +76,7 @@ def _exp2(builder: ir.IRBuilder, power: ir.Value) -> ir.Value:
     return builder.bitcast(builder.add(builder.bitcast(value, _INTS), exponent), _FLOATS)
 
 
-@intrinsic
+@_intrinsic
 def _accepted(
     _typing: Any, fields: Any, variable: Any, bias: Any, state: Any, coldness: Any, noise: Any
 ) -> Any:
@@ -104,7 +105,7 @@ def _accepted(
     return types.uint32(fields, types.int64, types.int32, types.uint32, types.float32, types.uint64), generate
 
 
-@intrinsic
+@_intrinsic
 def _shift(_typing: Any, fields: Any, variable: Any, coupling: Any, rising: Any, falling: Any) -> Any:
     """Add a coupling to a variable's field in the `rising` lanes, and take it off in the `falling` ones."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from routing.anneal import prices
 from routing.anneal.journal import Journal
 from routing.anneal.lanes import Samples
-from routing.anneal.solvers import Anneal, Solver
+from routing.anneal.solvers import Anneal, Session, Solver
 from routing.arrays import Array
 from routing.extract.graph import Graph, useful_arcs
 from routing.qubo.directed import Directed
@@ -68,6 +68,9 @@ def recipe_for(solver: Solver) -> Recipe:
 class Rounds:
     """The rounds on the journal's current piece."""
 
+    session: Session
+    lingering: Array
+
     def __init__(
         self, journal: Journal, solver: Solver, first_prices: Array, straight_cost: float, floors: Array
     ) -> None:
@@ -118,7 +121,7 @@ class Rounds:
                 self.lingering = self.states[0] if len(self.states) == 1 else self.states.max(axis=0)
             valid = self._read(samples)
             decoded = time.perf_counter()
-            finished = self._retune(samples, valid.any())
+            finished = self._retune(samples, bool(valid.any()))
             journal.end_round(penalty, valid, samples.counts)
             seconds["anneal"] += sampled - charged
             seconds["decode"] += decoded - sampled

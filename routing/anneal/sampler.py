@@ -72,7 +72,7 @@ class AnnealingSampler(dimod.Sampler):
         given = _initial_bits(initial_states, labels)[:num_reads]
         num_reads = num_reads or len(given) or 1
         binary = bqm.change_vartype(dimod.BINARY, inplace=False)
-        linear, quadratic, _ = binary.to_numpy_vectors(labels)
+        linear, quadratic, *_ = binary.to_numpy_vectors(labels)
         linear, (rows, columns, values) = linear.astype(float), quadratic
         rows, columns, values = rows.astype(np.int64), columns.astype(np.int64), values.astype(float)
         if not (np.isfinite(linear).all() and np.isfinite(values).all()):
@@ -167,5 +167,5 @@ def _default_betas(linear: Array, rows: Array, columns: Array, values: Array) ->
         return 1.0, 1.0
     stiffness = spin_bias + np.bincount(ends, np.abs(both), len(linear)) / 4
     smallest = sizes[sizes > sizes.max() * 1e-9].min()
-    alike = np.count_nonzero((sizes > 0) & (sizes < 2 * smallest))
+    alike = int(np.count_nonzero((sizes > 0) & (sizes < 2 * smallest)))
     return math.log(2) / (2 * stiffness.max()), math.log(100 * min(alike, len(linear))) / (2 * smallest)

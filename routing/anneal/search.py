@@ -72,10 +72,12 @@ class Search:
         """Each piece is cut once the one before has been solved."""
         journal, ellipses = self.journal, self.ellipses
         with journal.timing("extract"):
-            if self.options.method == "tuned":
-                first = ellipses.guess(self.cutter.cut)
-            else:
-                first = self.cutter.cut(np.ones(len(self.trip.cost), bool))
+            everything = np.ones(len(self.trip.cost), bool)
+            first = (
+                ellipses.guess(self.cutter.cut)
+                if self.options.method == "tuned"
+                else self.cutter.cut(everything)
+            )
             assert first, "the trip was checked to have a route"
         if self.is_priced and self._fits(first.piece):
             yield from self._visit(first)
@@ -86,7 +88,13 @@ class Search:
         elif self.options.method == "paper" and self._fits(first.piece):
             yield from self._visit(first)
             return
-        focuses, seen = Focuses(ellipses, self._route, longer=bool(self.options.hops)), set()
+        yield from self._pieces()
+
+    def _pieces(self) -> Iterator[Visit]:
+        """Pieces that fit, around the best route so far, until the ellipse of that route's cost fits whole."""
+        journal, ellipses = self.journal, self.ellipses
+        focuses = Focuses(ellipses, self._route, longer=bool(self.options.hops))
+        seen: set[bytes] = set()
         upcoming, tried_cost, fruitless = iter(focuses), math.nan, 0
         while fruitless < _FRUITLESS_PIECES:
             with journal.timing("extract"):

@@ -58,7 +58,7 @@ def _free_port(host: str, ports: list[int]) -> int:
             ):
                 return port
         except OSError as error:
-            reason = os.strerror(error.errno) if (error.errno or 0) > 0 else "unknown address"
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown address"
     raise RoutingError(
         f"Cannot listen on {host}, port {ports[0]} ({reason}); choose another with --port or --host."
     )

@@ -185,7 +185,8 @@ def _plan(
     with status_line() as update:
         update("Loading the town")
         town = load_network(network, mode=mode)
-    return plan(town, *(example_trip(town) if origin is None else (origin, destination)), options)
+    start, end = example_trip(town) if origin is None else (origin, destination)
+    return plan(town, start, end, options)
 
 
 @contextmanager
@@ -215,7 +216,8 @@ def _print_result(result: "Result", *, miles: bool, streets: bool) -> None:
     show(f"\n{words.verdict(result)}.\n")
     show_table(["", "Distance", "Travel time", "Solve time"], words.table(result, miles=miles))
     show(
-        f"\nSolver: {options.solver_name} ({result.solver_description}); {options.formulation} model, {options.method} method, seed {options.seed}."
+        f"\nSolver: {options.solver_name} ({result.solver_description}); "
+        f"{options.formulation} model, {options.method} method, seed {options.seed}."
     )
     stages = words.stages(result)
     for line in filter(

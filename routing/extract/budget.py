@@ -27,7 +27,7 @@ class Cutter:
             reverse = trip.town.derived(("reverse", trip.weight), lambda: np.lexsort((arcs.tail, arcs.head)))
             chosen[: len(reverse)] |= chosen[reverse]
         piece = cut_piece(self.trip, chosen, contract=self.contract)
-        return piece and Cut(chosen, piece)
+        return Cut(chosen, piece) if piece else None
 
     def around(self, route: Array, chosen: Array | None = None) -> Cut:
         marks = np.zeros(len(self.trip.cost), bool) if chosen is None else chosen.copy()

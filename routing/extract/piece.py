@@ -55,7 +55,5 @@ def cut_piece(trip: Trip, chosen: Array, *, contract: bool = True) -> Piece | No
     left = np.zeros(count, bool)
     left[tail] = left[head] = True
     junctions, number = junctions[left], np.cumsum(left) - 1
-    return Piece(
-        *(len(junctions), number[tail], number[head], costs[rows], int(number[source]), int(number[target])),
-        *(junctions, trip.xy[junctions], count, chosen_arcs, arcs, table, rows),
-    )
+    graph = len(junctions), number[tail], number[head], costs[rows], int(number[source]), int(number[target])
+    return Piece(*graph, junctions, trip.xy[junctions], count, chosen_arcs, arcs, table, rows)

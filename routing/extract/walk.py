@@ -13,7 +13,8 @@ def walk_through(piece: Piece) -> Array:
     remaining[piece.target] = -1
     by_promise = np.lexsort((remaining[piece.head], piece.tail)).tolist()
     head, cursor, last = piece.head.tolist(), piece.leaving.tolist(), piece.leaving[1:].tolist()
-    visited, walk, junction = {piece.source}, [], piece.source
+    visited, junction = {piece.source}, piece.source
+    walk: list[int] = []
     while junction != piece.target:
         if cursor[junction] == last[junction]:
             junction = int(piece.tail[walk.pop()])

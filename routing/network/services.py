@@ -21,7 +21,7 @@ from routing import __version__
 from routing.errors import RoutingError, first_line
 from routing.network import limits
 
-Say = Callable[[str], None]
+Say = Callable[[str], object]
 Box = tuple[float, float, float, float]
 
 USER_AGENT = f"qroute/{__version__} (road routes by annealing; OSMnx/{ox.__version__})"

@@ -61,13 +61,15 @@ def _anneal(result: Result, *, miles: bool) -> None:
         st.markdown("**Best cost and lower bound, by round**")
         st.altair_chart(plots.convergence(result), width="stretch")
         st.caption(
-            "When the two meet, the route is proved the best. Dijkstra's cost is drawn afterwards; the annealer never sees it."
+            "When the two meet, the route is proved the best. "
+            "Dijkstra's cost is drawn afterwards; the annealer never sees it."
         )
     with right:
         st.markdown("**Energies of the reads**")
         st.altair_chart(plots.energies(result), width="stretch")
         st.caption(
-            f"From {words.count(len(journal.frames), 'recorded round')}. In all, {journal.valid_reads:,} of {journal.reads:,} "
+            f"From {words.count(len(journal.frames), 'recorded round')}. "
+            f"In all, {journal.valid_reads:,} of {journal.reads:,} "
             "reads held a route. A clean route's energy is its cost."
         )
 
@@ -85,7 +87,8 @@ def _model(result: Result, *, miles: bool) -> None:
         st.altair_chart(plots.matrix(visit.model, np.argsort(places[:, 0], kind="stable")), width="stretch")
         order = "step by step" if result.options.formulation.startswith("hop") else "from west to east"
         st.caption(
-            f"The largest model in its first round, with variables {order}. Blue entries reward a pair; orange ones penalise it."
+            f"The largest model in its first round, with variables {order}. "
+            "Blue entries reward a pair; orange ones penalise it."
         )
     with right:
         st.markdown("**After each trimming step**")

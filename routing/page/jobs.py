@@ -57,4 +57,6 @@ def explain(error: Exception) -> str:
     if isinstance(error, RoutingError):
         return str(error)
     _log.error("The page met an unexpected error.", exc_info=error)
-    return f"qroute met an error of its own ({type(error).__name__}); try other settings, and see the terminal for details."
+    return (
+        f"qroute met an error of its own ({type(error).__name__}); try other settings, and see the terminal."
+    )

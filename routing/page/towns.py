@@ -38,7 +38,7 @@ def load(name: str) -> Town:
     found = saved.find_saved(name) if name not in saved.BUNDLED else None
     if _home and name == home_name() and not found:
         return _home[0]
-    return _load_named(name, found and found.path.stat().st_mtime_ns)
+    return _load_named(name, found.path.stat().st_mtime_ns if found else None)
 
 
 def show_example() -> None:

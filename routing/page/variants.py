@@ -31,7 +31,8 @@ def results(job: Job | None) -> list[Result]:
 def tab(result: Result, *, miles: bool) -> None:
     if not (job := job_for(result)):
         st.write(
-            "Run this trip through every formulation, with the paper's method and with ours. The routes appear on the map."
+            "Run this trip through every formulation, with the paper's method and with ours. "
+            "The routes appear on the map."
         )
         st.button("Compare all formulations and methods", type="primary", on_click=_start, args=(result,))
         return
@@ -61,7 +62,8 @@ def tab(result: Result, *, miles: bool) -> None:
     markup.notices(faults)
     solver = job.tasks[0][1].solver_name
     markup.small_print(
-        f"Solver: {solver}. The undirected model ignores one-way signs, so its verdict is against Dijkstra on the same two-way streets."
+        f"Solver: {solver}. The undirected model ignores one-way signs, "
+        "so its verdict is against Dijkstra on the same two-way streets."
     )
     st.button("Back to one route", on_click=lambda: st.session_state.pop("variants", None))
 

@@ -25,7 +25,11 @@ class Model:
     def to_bqm(self, labels: Sequence[Hashable] | None = None) -> dimod.BinaryQuadraticModel:
         quadratic = (self.rows, self.columns, self.values)
         return dimod.BinaryQuadraticModel.from_numpy_vectors(
-            self.linear, quadratic, self.offset, dimod.BINARY, variable_order=labels
+            self.linear,
+            quadratic,
+            self.offset,
+            dimod.BINARY,
+            variable_order=labels or range(len(self.linear)),
         )
 
     def energies(self, samples: Array) -> Array:

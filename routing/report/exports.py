@@ -98,7 +98,7 @@ def solved_model_json(result: Result) -> str:
 def model_json(
     trip: Trip, options: Options, visit: Visit, known_cost: float, penalty: float | None = None
 ) -> str:
-    """A piece's model, without prices, so that its lowest state is its best route. It is dimod's format plus one key."""
+    """A piece's model, without prices, so that its lowest state is its best route, in dimod's format."""
     piece, formulation, ids = visit.piece, visit.formulation, trip.town.ids
 
     def name(junction: int) -> Any:

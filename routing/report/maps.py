@@ -36,7 +36,8 @@ def map_document(title: str, script: str) -> str:
             (ours / "map.js",),
         )
     )
-    head = f"<title>{html.escape(title)}</title><link rel='icon' href='data:,'><style>{style}</style><script>{leaflet_code}</script>"
+    head = f"<title>{html.escape(title)}</title><link rel='icon' href='data:,'>"
+    head += f"<style>{style}</style><script>{leaflet_code}</script>"
     start = f"<script>{our_code}\nwindow.map = {base.get_name()};\nconst view = new RouteView(map);\n{script}</script>"
     before, rest = page.split("</head>")
     return f"{before}{head}</head>{rest.rpartition('</html>')[0]}{start}</html>\n"

@@ -13,7 +13,7 @@ _MOST_POINTS, _CELLS, _BINS = 600, 64, 40
 _LEGEND = alt.Legend(orient="bottom", title=None, labelLimit=0)
 
 
-def convergence(result: Result) -> alt.TopLevelMixin:
+def convergence(result: Result) -> alt.Chart | alt.LayerChart:
     rounds, best = result.journal.rounds, result.dijkstra.cost
     kept = np.unique(np.linspace(0, len(rounds) - 1, _MOST_POINTS).round().astype(int))
     colours = {"Best route so far": ANNEALED, "Lower bound from the prices": _PURPLE, "Dijkstra": DIJKSTRA}
@@ -41,7 +41,7 @@ def convergence(result: Result) -> alt.TopLevelMixin:
     )
 
 
-def energies(result: Result) -> alt.TopLevelMixin:
+def energies(result: Result) -> alt.Chart | alt.LayerChart:
     frames = result.journal.frames
     energy, valid, counts = (
         np.concatenate([getattr(frame, name) for frame in frames]) for name in ("energies", "valid", "counts")
@@ -78,7 +78,7 @@ def energies(result: Result) -> alt.TopLevelMixin:
     )
 
 
-def matrix(model: Model, order: np.ndarray) -> alt.TopLevelMixin:
+def matrix(model: Model, order: np.ndarray) -> alt.Chart | alt.LayerChart:
     """Q's upper triangle, with the variables in this order. A cell of a large model shows its strongest entry."""
     size = len(model.linear)
     span, place = -(-size // _CELLS), np.argsort(order)
@@ -124,7 +124,7 @@ def matrix(model: Model, order: np.ndarray) -> alt.TopLevelMixin:
     )
 
 
-def trimming(result: Result) -> alt.TopLevelMixin:
+def trimming(result: Result) -> alt.Chart | alt.LayerChart:
     names = {"town": "Whole town", "trimmed": "Trimmed", "reduced": "Reduced"}
     rows = [
         {"Step": names[step["step"]], "Kind": kind, "Count": step[kind.lower()]}
@@ -142,7 +142,7 @@ def trimming(result: Result) -> alt.TopLevelMixin:
     )
 
 
-def chains(length_counts: list[int]) -> alt.TopLevelMixin:
+def chains(length_counts: list[int]) -> alt.Chart | alt.LayerChart:
     data = pd.DataFrame({"Qubits in a chain": range(1, len(length_counts) + 1), "Variables": length_counts})
     return (
         alt.Chart(data, height=240)

@@ -72,7 +72,8 @@ def work(result: Result) -> str:
     journal, largest = result.journal, result.largest
     if not largest:
         return "No model was solved."
-    sizes = f"{count(largest.formulation.size, 'variable')} and {count(len(largest.model.values) if largest.model else 0, 'coupler')}"
+    couplers = len(largest.model.values) if largest.model else 0
+    sizes = f"{count(largest.formulation.size, 'variable')} and {count(couplers, 'coupler')}"
     models = (
         f"one model of {sizes}"
         if len(journal.visits) == 1
@@ -95,7 +96,8 @@ def chip(result: Result) -> str | None:
         return None
     time = "would take on a real chip" if used["simulated"] else "used"
     return (
-        f"{used['physical_qubits']:,} of {used['chip_qubits']:,} qubits, in chains of {used['mean_chain_length']:.1f} on "
+        f"{used['physical_qubits']:,} of {used['chip_qubits']:,} qubits, "
+        f"in chains of {used['mean_chain_length']:.1f} on "
         f"average and {used['max_chain_length']} at most; {used['chain_break_fraction']:.1%} of chains broke. "
         f"{count(used['submissions'], 'submission')} {time} {used['access_seconds']:.2g} s of access time."
     )

@@ -81,7 +81,10 @@ def test_it_compiles_for_a_plain_processor_with_nowhere_to_cache(tmp_path):
     )
     for folder in [path for path in (tmp_path / "routing").glob("**/") if path.is_dir()]:
         (folder / "__pycache__").touch()  # a file in the folder's place stops even root from writing there
-    script = "import dimod, routing; print(routing.AnnealingSampler().sample(dimod.generators.ran_r(1, 30, seed=1), 20, 50, seed=4).record.energy.tolist())"
+    script = (
+        "import dimod, routing; bqm = dimod.generators.ran_r(1, 30, seed=1);"
+        "print(routing.AnnealingSampler().sample(bqm, 20, 50, seed=4).record.energy.tolist())"
+    )
     environment = {
         **os.environ,
         "PYTHONPATH": str(tmp_path),

@@ -14,7 +14,10 @@ from routing.anneal.qpu import cost
 from routing.anneal.qpu.chip import Answer, Chip
 from routing.errors import SolverError, first_line
 
-NO_TOKEN = "No D-Wave API token is set; run `dwave config create` or set DWAVE_API_TOKEN, or use qpu-sim, which needs no account."
+NO_TOKEN = (
+    "No D-Wave API token is set; run `dwave config create` or set DWAVE_API_TOKEN, "
+    "or use qpu-sim, which needs no account."
+)
 _JOB_SECONDS = 60.0
 _REQUEST_SECONDS = 15.0
 
@@ -26,7 +29,8 @@ def find_token() -> str | None:
         return load_config().get("token")
     except Exception:  # its message can quote the line that holds the token
         raise SolverError(
-            "Ocean's configuration cannot be read; check DWAVE_CONFIG_FILE and DWAVE_PROFILE, or run `dwave config create`."
+            "Ocean's configuration cannot be read; "
+            "check DWAVE_CONFIG_FILE and DWAVE_PROFILE, or run `dwave config create`."
         ) from None
 
 
@@ -111,7 +115,8 @@ class LeapChip(Chip):
             raise
         except (ResourceAuthenticationError, ResourceAccessForbiddenError):
             raise SolverError(
-                "D-Wave refused the API token; copy it again from your Leap dashboard, and check that it has QPU access."
+                "D-Wave refused the API token; "
+                "copy it again from your Leap dashboard, and check that it has QPU access."
             ) from None
         except (exceptions.SolverNotFoundError, exceptions.SolverOfflineError):
             raise SolverError(

@@ -1,4 +1,4 @@
-"""Runs minorminer as a script, with JSON in and out. It holds the GIL, so in our own process it would freeze the page."""
+"""Runs minorminer as a script, with JSON in and out. It holds the GIL, which would freeze the page."""
 
 import json
 import sys

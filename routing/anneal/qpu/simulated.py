@@ -42,7 +42,7 @@ class SimulatedChip(Chip):
         must_stop: Callable[[], bool],
     ) -> Answer:
         rng, qubits = np.random.default_rng(seed), list(problem.variables)
-        biases, (rows, columns, couplings), _ = problem.to_numpy_vectors(qubits)
+        biases, (rows, columns, couplings), *_ = problem.to_numpy_vectors(qubits)
         biases = biases + rng.normal(0, NOISE * self.properties["h_range"][1], len(biases))
         couplings = couplings + rng.normal(0, NOISE * self.properties["j_range"][1], len(couplings))
         noisy = dimod.BQM.from_numpy_vectors(

@@ -157,7 +157,7 @@ def _votes(samples: dimod.SampleSet, chains: Chains) -> Array:
 def _largest_scale(problem: dimod.BinaryQuadraticModel, chip: Chip) -> float:
     """The factor that brings the problem to the edge of the chip's ranges."""
     limits = chip.properties
-    biases, (rows, columns, couplings), _ = problem.to_numpy_vectors()
+    biases, (rows, columns, couplings), *_ = problem.to_numpy_vectors()
     ends, both = np.append(rows, columns).astype(np.int64), np.append(couplings, couplings)
     totals = np.concatenate([np.bincount(ends, side(both, 0)) for side in (np.minimum, np.maximum)])
     total_range = (
