@@ -90,8 +90,15 @@ def _connected(address: str) -> Iterator[Any]:
             f"No Dask scheduler answers at {quoted(address)} ({first_line(error)}); "
             "start one with `dask scheduler`, and give the address that it prints."
         ) from None
-    with client:
+    # While closing, the client logs a traceback for a scheduler that is gone; we give a sentence instead.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    try:
         yield client
+    finally:
+        log.setLevel(logging.CRITICAL)
+        client.close()
+        log.setLevel(level)
 
 
 @contextmanager
