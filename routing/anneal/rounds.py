@@ -16,6 +16,7 @@ from routing.qubo.directed import Directed
 from routing.qubo.model import Model
 
 _TOLERANCE = 1e-10
+_STRETCH = 0.04  # penalties added to the whole trip's drop in price, in each late round without a route
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,20 @@ class Recipe:
     settled: float = 2.0  # the most slack for each arc that is on, in penalties, at which it may fall
     tries: float = 1.0  # scales the rounds allowed before the first route
     narrows: bool = True
+    reheats: bool = False
 
 
 WARM = Recipe(
-    Anneal(16, 3, (0.22, 0.12), warm=True), 0.5, 1 / 30, 3.0, 1e-5, step=1.2, momentum=0.85, hold=5, tries=8.0
+    Anneal(16, 3, (0.22, 0.12), warm=True),
+    0.5,
+    1 / 30,
+    3.0,
+    1e-5,
+    step=1.2,
+    momentum=0.85,
+    hold=5,
+    tries=8.0,
+    reheats=True,
 )
 FRESH = Recipe(Anneal(16, 50, (0.6, 0.05)), 1.0, 1 / 30, 4.0, 1e-4, hold=4, patience=10)
 # Submissions are few and chains anneal badly, so a chip gets a low penalty, few arcs at a time and bold first prices.
@@ -87,6 +98,7 @@ class Rounds:
         self.table, self.floors = prices.new_table(first_prices), floors
         self.bound = self.slack = -math.inf
         self.held = self.waited = 0
+        self.patience = self.recipe.patience
         self.total_cost = float(piece.cost.sum())
         with journal.timing("build"):
             formulation = Directed(piece)
@@ -172,23 +184,33 @@ class Rounds:
             return True
         self.held += has_route
         self.waited += 1
-        patience = recipe.patience if self.penalty > 0.02 * self.median else recipe.patience / 3
+        patience = self.patience if self.penalty > 0.02 * self.median else self.patience / 3
         settled = self.held >= recipe.hold and self.slack < recipe.settled * self.penalty * arcs_on
+        # Lowered while no read holds a route, the penalty would soon be too small to move the prices.
         if settled or self.held > patience or self.waited > 15 * recipe.patience:
             self.held = self.waited = 0
             self._scale_penalty(recipe.shrink)
-        return self.penalty < recipe.last_penalty * self.median
+        return self.penalty < recipe.last_penalty * self.median and not self._reheat(best)
+
+    def _reheat(self, best: float) -> bool:
+        """If the bound is still loose at the end, the prices had not settled: go down once more, slowly."""
+        if not self.recipe.reheats or self.patience > self.recipe.patience or self.bound > best * (1 - 1e-4):
+            return False
+        self.penalty, self.patience = self.median, 4 * self.patience
+        return True
 
     def _seek_first_route(self) -> bool:
-        """A higher penalty moves prices faster, but can lock loose loops in; so it rises and sinks by turns."""
-        done, graph = self.visit.rounds + 1, self.graph
-        if done % 700 >= 300:
-            self._scale_penalty(0.993)
-        elif done > 10:
-            self.penalty = min(self.top_penalty, self.penalty * self.recipe.growth)
+        """Hastens the prices until the two ends' trails meet. Returns whether to give up."""
+        done, graph, recipe = self.visit.rounds + 1, self.graph, self.recipe
         drop = self.table[graph.source, prices.PRICE] - self.table[graph.target, prices.PRICE]
+        if done % 2000 >= 1600:  # a high penalty moves prices faster, but can lock loose loops in
+            self._scale_penalty(0.995)
+        elif done > 10:
+            self.penalty = min(self.top_penalty, self.penalty * recipe.growth)
+        if done > 100 and drop > self.penalty:  # across a city, the ends alone raise prices too slowly
+            self.table[:, prices.PRICE] *= 1 + _STRETCH * self.penalty / drop
         hopeless = drop > self.total_cost + 100 * self.top_penalty  # more than any route could cost
-        return bool(hopeless or done > max(20, self.recipe.tries * (60 + 5 * math.sqrt(len(graph.tail)))))
+        return bool(hopeless or done > max(20, recipe.tries * (60 + 5 * math.sqrt(len(graph.tail)))))
 
     def _scale_penalty(self, factor: float) -> None:
         self.penalty *= factor

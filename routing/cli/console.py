@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+_QUIET_SECONDS = 3.0
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -45,10 +47,17 @@ def say(message: str) -> None:
 
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
-    """A line that rewrites itself on a terminal, and is silent elsewhere."""
-    console = Console(stderr=True)
+    """A line that rewrites itself on a terminal. Elsewhere, slow work gets a line now and then."""
+    console, last = Console(stderr=True), time.monotonic()
+
+    def now_and_then(message: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > _QUIET_SECONDS:
+            last = time.monotonic()
+            say(message)
+
     if not console.is_terminal:
-        yield lambda _: None
+        yield now_and_then
         return
     with console.status("") as status:
         yield lambda message: status.update(plain(message))

@@ -21,13 +21,17 @@ def card(headline: str, body: str = "", kind: str = "") -> str:
 
 def show_result(result: Result, *, miles: bool) -> None:
     solver = f"Solver: {result.options.solver_name}, {result.solver_description}."
+    before, after = (result.trimming_steps()[step]["junctions"] for step in (0, -1))
+    share = f"{before:,} junctions trimmed to {after:,}; {words.count(len(result.journal.rounds), 'round')}."
     snaps = [
         f"{end} is {words.distance(spot.snap_metres, miles=miles)} from the point given."
         for end, spot in zip("AB", (result.trip.origin, result.trip.destination), strict=True)
         if spot.snap_metres >= 1
     ]
     body = markup.table(["", "Distance", "Travel time", "Solve time"], words.table(result, miles=miles))
-    body += markup.paragraphs([solver, words.proof(result), words.chip(result), " ".join(snaps)])
+    body += markup.paragraphs(
+        [solver, share if result.largest else None, words.proof(result), words.chip(result), " ".join(snaps)]
+    )
     is_best = result.gap is not None and result.gap <= SAME_COST
     st.html(card(words.verdict(result), body, "best" if is_best else "missed"))
     markup.notices(result.warnings)

@@ -84,9 +84,11 @@ def _render() -> None:
 def _show_answer(planned: _Plan, outcome: Result | str | None, *, miles: bool) -> None:
     if isinstance(outcome, Result):
         answer.show_result(outcome, miles=miles)
+        if outcome.journal.stopped == "interrupted":
+            st.button("Solve again", on_click=_forget_job, width="stretch")
     elif outcome:
         answer.show_message("That could not be solved", outcome)
-        st.button("Try again", on_click=lambda: st.session_state.pop("job", None), width="stretch")
+        st.button("Try again", on_click=_forget_job, width="stretch")
     elif planned.fault:
         answer.show_message(
             "No route" if isinstance(planned.fault, NoRouteError) else "Check the trip", str(planned.fault)
@@ -140,3 +142,7 @@ def _job(planned: _Plan) -> Job | None:
     if "job" not in state and planned.trip and options.solver != "qpu":
         state.job = Job(key, [(planned.trip, options)], record=True)
     return state.get("job")
+
+
+def _forget_job() -> None:
+    st.session_state.pop("job", None)
