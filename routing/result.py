@@ -64,7 +64,9 @@ class Result:
 
     @property
     def had_choice(self) -> bool:
-        return any(visit.piece.has_choice for visit in self.journal.visits)
+        """Whether the route came out of a model that held others too; with no route, whether any model did."""
+        cost = self.journal.cost * (1 + SAME_COST)
+        return any(visit.piece.has_choice and visit.best_cost <= cost for visit in self.journal.visits)
 
     @property
     def largest(self) -> Visit | None:
@@ -94,7 +96,9 @@ class Result:
                 else f"{cause} before any read held a route."
             )
         if journal.visits and not self.had_choice:
-            warnings.append("The reductions left a single route, so the annealer had nothing to choose.")
+            warnings.append(
+                "The trimming left a single route in the model, so the annealer had nothing to choose."
+            )
         if not self.is_exact and (self.budget or self.annealed):
             warnings.append("The trimming was not exact, so it may have lost the best route.")
         if options.hops:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from routing.arrays import Array
-from routing.errors import AllowanceSpentError, SolverError
+from routing.errors import AllowanceSpentError, DoesNotEmbedError, SolverError
 from routing.extract.piece import Piece
 from routing.qubo.model import Formulation, Model
 
@@ -74,7 +74,7 @@ class Journal:
         self.rounds: list[Round] = []
         self.frames: list[Frame] = []
         self.seconds: dict[str, float] = defaultdict(float)
-        self.stopped: str | None = None  # "time_limit", "interrupted", "qpu_time" or "solver"
+        self.stopped: str | None = None  # "time_limit", "interrupted", "qpu_time", "embedding" or "solver"
         self.warnings: list[str] = []
         self.record = record
         self._progress, self._stop = progress, stop
@@ -129,7 +129,9 @@ class Journal:
         if self.route is None and not (self.stopped or (is_spent and self.rounds)):
             raise error
         if not self.stopped:
-            self.stopped = "qpu_time" if is_spent else "solver"
+            self.stopped = (
+                "qpu_time" if is_spent else "embedding" if isinstance(error, DoesNotEmbedError) else "solver"
+            )
             self.warnings.append(
                 f"{error} This is the best {'route' if self.route is not None else 'result'} so far."
             )

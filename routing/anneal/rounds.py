@@ -2,78 +2,23 @@
 
 import math
 import time
-from dataclasses import dataclass
 
 import numpy as np
 
 from routing.anneal import prices
 from routing.anneal.journal import Journal
 from routing.anneal.lanes import Samples
-from routing.anneal.solvers import Anneal, Session, Solver
+from routing.anneal.recipes import recipe_for
+from routing.anneal.solvers import Session, Solver
 from routing.arrays import Array
 from routing.extract.graph import Graph, useful_arcs
 from routing.qubo.directed import Directed
 from routing.qubo.model import Model
 
 _TOLERANCE = 1e-10
+_SHRINK = 0.6
+_SETTLED = 2.0  # the most slack for each arc that is on, in penalties, at which the penalty may fall
 _STRETCH = 0.04  # penalties added to the whole trip's drop in price, in each late round without a route
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """Temperatures and the cap are in penalties. Penalties are in median arc costs."""
-
-    anneal: Anneal
-    first_penalty: float  # at least; a long trip starts higher
-    trip_share: float  # of the straight-line trip's cost
-    top_penalty: float
-    last_penalty: float
-    step: float = 1.0
-    momentum: float = 0.9
-    cap: float = 4.0  # an arc charged more than this sits the round out
-    boldness: float = 1.0  # scales the first prices
-    growth: float = 1.02  # of the penalty, in each round before the first route
-    hold: int = 6  # rounds with a route before the penalty may fall
-    patience: int = 20  # rounds with a route after which it falls, settled or not
-    shrink: float = 0.6
-    settled: float = 2.0  # the most slack for each arc that is on, in penalties, at which it may fall
-    tries: float = 1.0  # scales the rounds allowed before the first route
-    narrows: bool = True
-    reheats: bool = False
-
-
-WARM = Recipe(
-    Anneal(16, 3, (0.22, 0.12), warm=True),
-    0.5,
-    1 / 30,
-    3.0,
-    1e-5,
-    step=1.2,
-    momentum=0.85,
-    hold=5,
-    tries=8.0,
-    reheats=True,
-)
-FRESH = Recipe(Anneal(16, 50, (0.6, 0.05)), 1.0, 1 / 30, 4.0, 1e-4, hold=4, patience=10)
-# Submissions are few and chains anneal badly, so a chip gets a low penalty, few arcs at a time and bold first prices.
-CHIP = Recipe(
-    Anneal(16, 1),
-    0.6,
-    0.0,
-    1.5,
-    0.05,
-    cap=1.0,
-    growth=1.08,
-    hold=3,
-    patience=5,
-    tries=0.14,
-    boldness=1.2,
-    narrows=False,
-)
-
-
-def recipe_for(solver: Solver) -> Recipe:
-    return CHIP if solver.is_chip else WARM if solver.keeps_states else FRESH
 
 
 class Rounds:
@@ -177,7 +122,7 @@ class Rounds:
             self.slack, self.bound = best - bound, max(self.bound, bound)
             if self.slack < min(0.2 * best, self.narrowed_at / 2):
                 self._narrow(bound, best)
-        if not self.graph.has_choice:
+        if not graph.has_choice:
             self.bound = best
         self.journal.prove(self.bound)
         if self.bound >= min(best, self.journal.cost) * (1 - _TOLERANCE):
@@ -185,11 +130,11 @@ class Rounds:
         self.held += has_route
         self.waited += 1
         patience = self.patience if self.penalty > 0.02 * self.median else self.patience / 3
-        settled = self.held >= recipe.hold and self.slack < recipe.settled * self.penalty * arcs_on
+        settled = self.held >= recipe.hold and self.slack < _SETTLED * self.penalty * arcs_on
         # Lowered while no read holds a route, the penalty would soon be too small to move the prices.
         if settled or self.held > patience or self.waited > 15 * recipe.patience:
             self.held = self.waited = 0
-            self._scale_penalty(recipe.shrink)
+            self._scale_penalty(_SHRINK)
         return self.penalty < recipe.last_penalty * self.median and not self._reheat(best)
 
     def _reheat(self, best: float) -> bool:

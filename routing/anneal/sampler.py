@@ -1,7 +1,6 @@
 """Simulated annealing of any dimod model."""
 
 import math
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +12,7 @@ import numpy as np
 
 from routing.anneal.lanes import Couplings, Reads, pack, unpack
 from routing.arrays import LANES, Array
+from routing.cores import usable_cores
 from routing.errors import RoutingError
 
 _UPDATES_PER_CALL = 4_000_000  # the kernel returns this often, so that it can be interrupted
@@ -21,10 +21,6 @@ _UPDATES_PER_THREAD = 200_000  # less work than this does not repay a thread
 
 class ParameterError(RoutingError, ValueError):
     """A sampler parameter is out of range."""
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class AnnealingSampler(dimod.Sampler):

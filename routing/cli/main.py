@@ -1,5 +1,6 @@
 """The `qroute` command, and its exit statuses."""
 
+import gc
 import logging
 import os
 import sys
@@ -65,4 +66,5 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
+    gc.freeze()  # or Python spends most of a second collecting Numba's objects on the way out
     sys.exit(status)

@@ -34,10 +34,6 @@ _log = logging.getLogger("routing")
 _worker: "Worker"
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def run_locally(
     kit: "Kit", backlog: "Backlog", workers: int, chore: Callable[[], object]
 ) -> Generator[list["Outcome"], None, None]:

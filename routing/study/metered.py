@@ -50,8 +50,7 @@ def _run(worker: Worker, job: Job, journal: Journal, total: float) -> Outcome:
         if isinstance(error, SolverError) and not isinstance(error, DoesNotEmbedError):
             raise
         return worker.refusal(job, error)
-    # A later piece that does not embed is the trip's own result, and would recur on every resume.
-    if outcome.row.stopped == "solver" and "does not fit" not in outcome.row.message:
+    if outcome.row.stopped == "solver":
         raise SolverError(f"The QPU failed during trip {outcome.row.trip}: {outcome.row.message}")
     journal.qpu_seconds = used + (outcome.row.qpu_seconds or 0.0)
     if is_squeezed and outcome.row.stopped == "qpu_time":

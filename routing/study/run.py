@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from routing.anneal.qpu import cost
+from routing.cores import usable_cores
 from routing.errors import RoutingError, SolverError, quoted
 from routing.files import write_text
 from routing.network.town import Town
@@ -21,7 +22,7 @@ from routing.study.backlog import Backlog
 from routing.study.exports import write_routes, write_table
 from routing.study.journal import Journal
 from routing.study.kit import Kit
-from routing.study.local import MAX_WORKERS, run_locally, usable_cores
+from routing.study.local import MAX_WORKERS, run_locally
 from routing.study.record import check_same_study, command_line, make_record
 from routing.study.rows import Job, Outcome
 from routing.study.sheet import read_trips

@@ -1,0 +1,69 @@
+"""The settings of the rounds, for each kind of solver. They are the same in every town."""
+
+from dataclasses import dataclass
+
+from routing.anneal.solvers import Anneal, Solver
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Temperatures, the step and the cap are in penalties. Penalties are in median arc costs."""
+
+    anneal: Anneal
+    first_penalty: float
+    top_penalty: float
+    last_penalty: float
+    hold: int  # rounds with a route before the penalty may fall
+    patience: int  # rounds with a route after which it falls, settled or not
+    tries: float  # scales the rounds allowed before the first route
+    trip_share: float = 1 / 30  # a long trip starts from this share of its straight-line cost instead
+    step: float = 1.0
+    momentum: float = 0.9
+    cap: float = 4.0  # an arc charged more than this sits the round out
+    boldness: float = 1.0  # scales the first prices
+    growth: float = 1.02  # of the penalty, in each round before the first route
+    narrows: bool = True  # makes the model smaller as the bound rules arcs out
+    reheats: bool = False
+
+
+# Any hotter, or with more momentum, and a long route is always broken somewhere.
+WARM = Recipe(
+    Anneal(16, 3, (0.22, 0.12), warm=True),
+    first_penalty=0.5,
+    top_penalty=3.0,
+    last_penalty=1e-5,
+    hold=5,
+    patience=20,
+    tries=8.0,
+    step=1.2,
+    momentum=0.85,
+    reheats=True,
+)
+FRESH = Recipe(
+    Anneal(16, 50, (0.6, 0.05)),
+    first_penalty=1.0,
+    top_penalty=4.0,
+    last_penalty=1e-4,
+    hold=4,
+    patience=10,
+    tries=1.0,
+)
+# Submissions are few and chains anneal badly, so a chip gets a low penalty, few arcs at a time and bold first prices.
+CHIP = Recipe(
+    Anneal(16, 1),
+    first_penalty=0.6,
+    top_penalty=1.5,
+    last_penalty=0.05,
+    hold=3,
+    patience=5,
+    tries=0.14,
+    trip_share=0.0,
+    cap=1.0,
+    boldness=1.2,
+    growth=1.08,
+    narrows=False,
+)
+
+
+def recipe_for(solver: Solver) -> Recipe:
+    return CHIP if solver.is_chip else WARM if solver.keeps_states else FRESH
