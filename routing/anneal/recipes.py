@@ -1,6 +1,6 @@
 """The settings of the rounds, for each kind of solver. They are the same in every town."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from routing.anneal.solvers import Anneal, Solver
 
@@ -22,6 +22,8 @@ class Recipe:
     cap: float = 4.0  # an arc charged more than this sits the round out
     boldness: float = 1.0  # scales the first prices
     growth: float = 1.02  # of the penalty, in each round before the first route
+    stretch: float = 0.04  # added to the whole trip's drop in price in each late round without a route
+    stretch_after: int = 100
     narrows: bool = True  # makes the model smaller as the bound rules arcs out
     reheats: bool = False
 
@@ -61,9 +63,27 @@ CHIP = Recipe(
     cap=1.0,
     boldness=1.2,
     growth=1.08,
+    stretch=1.2,
+    stretch_after=3,
     narrows=False,
 )
 
 
-def recipe_for(solver: Solver) -> Recipe:
-    return CHIP if solver.is_chip else WARM if solver.keeps_states else FRESH
+# A chip whose first piece gave no route gets a small one, and a penalty large enough to close a route at once.
+RESCUE = replace(
+    CHIP,
+    first_penalty=20.0,
+    top_penalty=100.0,
+    trip_share=0.5,
+    cap=4.0,
+    growth=1.5,
+    hold=1,
+    patience=1,
+    last_penalty=2.0,
+)
+
+
+def recipe_for(solver: Solver, *, is_stranded: bool) -> Recipe:
+    if solver.is_chip:
+        return RESCUE if is_stranded else CHIP
+    return WARM if solver.keeps_states else FRESH

@@ -18,7 +18,6 @@ from routing.qubo.model import Model
 _TOLERANCE = 1e-10
 _SHRINK = 0.6
 _SETTLED = 2.0  # the most slack for each arc that is on, in penalties, at which the penalty may fall
-_STRETCH = 0.04  # penalties added to the whole trip's drop in price, in each late round without a route
 
 
 class Rounds:
@@ -31,7 +30,11 @@ class Rounds:
         self, journal: Journal, solver: Solver, first_prices: Array, straight_cost: float, floors: Array
     ) -> None:
         """No route through an arc of the piece costs less than its entry in `floors`."""
-        self.journal, self.solver, self.recipe = journal, solver, recipe_for(solver)
+        self.journal, self.solver, self.recipe = (
+            journal,
+            solver,
+            recipe_for(solver, is_stranded=len(journal.visits) > 1 and journal.route is None),
+        )
         self.visit = journal.visits[-1]
         piece, first_prices = self.visit.piece, first_prices * self.recipe.boldness
         self.median = float(np.median(piece.cost[piece.cost > 0])) if piece.cost.any() else 1.0
@@ -152,8 +155,8 @@ class Rounds:
             self._scale_penalty(0.995)
         elif done > 10:
             self.penalty = min(self.top_penalty, self.penalty * recipe.growth)
-        if done > 100 and drop > self.penalty:  # across a city, the ends alone raise prices too slowly
-            self.table[:, prices.PRICE] *= 1 + _STRETCH * self.penalty / drop
+        if done > recipe.stretch_after and drop > self.penalty:  # the ends alone raise prices too slowly
+            self.table[:, [prices.PRICE, prices.AHEAD]] *= 1 + recipe.stretch * self.penalty / drop
         hopeless = drop > self.total_cost + 100 * self.top_penalty  # more than any route could cost
         return bool(hopeless or done > max(20, recipe.tries * (60 + 5 * math.sqrt(len(graph.tail)))))
 

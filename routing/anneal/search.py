@@ -111,7 +111,7 @@ class Search:
                 # With no choice in it, a piece would only hand back the route that it was cut around.
                 usable = cut.piece.has_choice and self._fits(cut.piece)
                 if not (usable or seen):
-                    cut, usable = self._smallest_with_choice(route, scores, exact), True
+                    cut, usable = self._first_with_choice(route, scores, exact), True
             if usable and (key := cut.piece.streets().tobytes()) not in seen:
                 seen.add(key)
                 yield from self._visit(cut)
@@ -189,19 +189,25 @@ class Search:
             isinstance(largest, Hop) and largest.couplers > MAX_COUPLERS
         )
 
-    def _smallest_with_choice(self, route: Array, scores: Array, exact: Cut) -> Cut:
-        """Raises if the budget was the user's and is less than that piece needs."""
+    def _first_with_choice(self, route: Array, scores: Array, exact: Cut) -> Cut:
+        """A piece that holds a choice and, if any can, fits. Only a default budget gives way."""
         scores = np.where(exact.chosen, np.minimum(scores, np.finfo(float).max), np.inf)
         cut = self.cutter.grow(route, scores, lambda piece: not piece.has_choice)[1] or exact
-        least = min(self._formulations(each.piece)[0].size for each in (cut, exact))
-        if self.options.budget is None:
-            self.budget = max(self.budget or 0, least)
-        elif least > self.options.budget:
+        least = math.inf
+        for smaller in self.cutter.thin(route, cut, scores):
+            if self._fits(smaller.piece):
+                return smaller
+            least = min(least, self._formulations(smaller.piece)[0].size)
+        if (
+            self.options.budget is not None
+            and self._formulations(smaller.piece)[0].size > self.options.budget
+        ):
             raise RoutingError(
                 f"A budget of {self.budget:,} is too small for the {self.options.formulation} model of this trip; "
-                f"give at least {least:,}."
+                f"give at least {min(least, self._formulations(exact.piece)[0].size):,}."
             )
-        return cut
+        self.budget = max(self.budget or 0, self._formulations(smaller.piece)[0].size)
+        return smaller
 
     def _visit(self, cut: Cut, *, holds_best: bool = False) -> Iterator[Visit]:
         for formulation in self._formulations(cut.piece):

@@ -1,6 +1,6 @@
 """Cutting the largest piece that fits: a route, which keeps it connected, and the best-ranked arcs beside it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +21,7 @@ class Cutter:
 
     def cut(self, chosen: Array) -> Cut | None:
         """None if the chosen arcs do not join the ends."""
-        if self.trip.two_way:
-            trip, chosen = self.trip, chosen.copy()
-            arcs = trip.town_arcs
-            reverse = trip.town.derived(("reverse", trip.weight), lambda: np.lexsort((arcs.tail, arcs.head)))
-            chosen[: len(reverse)] |= chosen[reverse]
+        chosen = self._both_ways(chosen)
         piece = cut_piece(self.trip, chosen, contract=self.contract)
         return Cut(chosen, piece) if piece else None
 
@@ -53,3 +49,27 @@ class Cutter:
             if largest.piece.has_choice and high - low <= low // 32:
                 break
         return largest, refused
+
+    def thin(self, route: Array, cut: Cut, scores: Array) -> Iterator[Cut]:
+        """The piece, and then ever smaller parts of it that still hold a choice. The worst-ranked arcs go first.
+
+        Growing can leap past a budget, when one street joins a whole district to the route.
+        """
+        yield cut
+        runs = [cut.piece.expand(np.array([arc])) for arc in range(len(cut.piece.tail))]
+        kept = np.isin(np.arange(len(scores)), cut.piece.streets())
+        for run in sorted(runs, key=lambda run: -scores[run].max()):
+            dropped = np.zeros(len(scores), bool)
+            dropped[run] = True
+            smaller = self.around(route, fewer := kept & ~self._both_ways(dropped))
+            if smaller.piece.has_choice:
+                kept = fewer
+                yield smaller
+
+    def _both_ways(self, chosen: Array) -> Array:
+        """In the two-way graph, an arc and its reverse go together."""
+        trip, arcs = self.trip, self.trip.town_arcs
+        if not trip.two_way:
+            return chosen
+        reverse = trip.town.derived(("reverse", trip.weight), lambda: np.lexsort((arcs.tail, arcs.head)))
+        return chosen | np.append(chosen[reverse], chosen[len(reverse) :])
