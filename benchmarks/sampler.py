@@ -15,7 +15,7 @@ from routing.extract.piece import cut_piece
 from routing.network.trip import example_trip, plan_trip
 from routing.qubo.directed import Directed
 
-READS, REPEATS = 128, 5
+READS, REPEATS = 128, 7
 
 
 def rows() -> Iterator[list[object]]:
@@ -40,8 +40,8 @@ def rows() -> Iterator[list[object]]:
         ),
     }
     times, energies = ({name: [] for name in samplers} for _ in range(2))
-    for seed in range(REPEATS):
-        for name, sample in samplers.items():
+    for name, sample in reversed(samplers.items()):  # ours first, before OpenJij's threads exist
+        for seed in range(REPEATS):
             start = time.perf_counter()
             answer = sample(num_reads=READS, num_sweeps=1000, seed=seed)
             times[name].append(time.perf_counter() - start)

@@ -17,6 +17,9 @@ from routing.qubo.model import Model
 
 _TOLERANCE = 1e-10
 _SHRINK = 0.6
+_FINE = 0.02  # of the median arc cost; a smaller penalty only tells near ties apart
+_CARE = (1, 6, 20)  # how much longer each descent holds a penalty
+_LOOSE = 1e-3
 _SETTLED = 2.0  # the most slack for each arc that is on, in penalties, at which the penalty may fall
 
 
@@ -45,8 +48,7 @@ class Rounds:
         )
         self.table, self.floors = prices.new_table(first_prices), floors
         self.bound = self.slack = -math.inf
-        self.held = self.waited = 0
-        self.patience = self.recipe.patience
+        self.held = self.waited = self.descent = 0
         self.total_cost = float(piece.cost.sum())
         with journal.timing("build"):
             formulation = Directed(piece)
@@ -132,20 +134,22 @@ class Rounds:
             return True
         self.held += has_route
         self.waited += 1
-        patience = self.patience if self.penalty > 0.02 * self.median else self.patience / 3
-        settled = self.held >= recipe.hold and self.slack < _SETTLED * self.penalty * arcs_on
+        is_fine = self.penalty < _FINE * self.median
+        care = 1 if is_fine else _CARE[self.descent]
+        settled = self.held >= care * recipe.hold and self.slack < _SETTLED * self.penalty * arcs_on
+        patience = recipe.patience / 3 if is_fine else recipe.patience * care
         # Lowered while no read holds a route, the penalty would soon be too small to move the prices.
         if settled or self.held > patience or self.waited > 15 * recipe.patience:
             self.held = self.waited = 0
             self._scale_penalty(_SHRINK)
-        return self.penalty < recipe.last_penalty * self.median and not self._reheat(best)
+            self._reheat_if_loose(best)
+        return self.penalty < recipe.last_penalty * self.median
 
-    def _reheat(self, best: float) -> bool:
-        """If the bound is still loose at the end, the prices had not settled: go down once more, slowly."""
-        if not self.recipe.reheats or self.patience > self.recipe.patience or self.bound > best * (1 - 1e-4):
-            return False
-        self.penalty, self.patience = self.median, 4 * self.patience
-        return True
+    def _reheat_if_loose(self, best: float) -> None:
+        """A bound that is still loose at a tiny penalty means unsettled prices: come down again, more slowly."""
+        is_loose = self.bound < best * (1 - _LOOSE) and self.penalty < _FINE / 30 * self.median
+        if is_loose and self.recipe.reheats and self.descent + 1 < len(_CARE):
+            self.penalty, self.descent = self.median, self.descent + 1
 
     def _seek_first_route(self) -> bool:
         """Hastens the prices until the two ends' trails meet. Returns whether to give up."""
