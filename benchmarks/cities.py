@@ -4,12 +4,18 @@ import argparse
 import multiprocessing
 import resource
 import sys
+import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 
-from common import figure, load, print_table, study
+import networkx as nx
+import numpy as np
+from common import SEED, figure, load, print_table, study
 
+from routing.network.snap import locate
+from routing.network.town import Town
 from routing.options import WEIGHTS, Options
+from routing.study.trips import RandomTrips
 
 TRIPS = {
     "monaco": 200,
@@ -19,6 +25,21 @@ TRIPS = {
     "campo_grande": 100,
     "porto": 50,
 }
+
+
+def dijkstra_seconds(town: Town, weight: str, trips: int) -> float:
+    """The median on the same trips, back to back. Inside a comparison it runs on a cold cache, which flatters us."""
+    graph, seconds, cost = nx.DiGraph(), [], getattr(town, weight)
+    dearest_first = np.argsort(-cost)  # so that the cheapest of parallel edges stays
+    graph.add_weighted_edges_from(
+        zip(*(column[dearest_first].tolist() for column in (town.tail, town.head, cost)), strict=True)
+    )
+    for trip in RandomTrips(town, trips, SEED):
+        ends = [locate(town, end, "end").junction for end in (trip.origin, trip.destination)]
+        start = time.perf_counter()
+        nx.dijkstra_path(graph, *ends)
+        seconds.append(time.perf_counter() - start)
+    return float(np.median(seconds))
 
 
 def measure(name: str) -> list[list[object]]:
@@ -34,7 +55,7 @@ def measure(name: str) -> list[list[object]]:
                 f"{len(town.ids):,}",
                 *quality,
                 *times,
-                f"{got['time_ratio']:.0f}×",
+                f"{got['median_seconds'] / dijkstra_seconds(town, weight, TRIPS[name]):.0f}×",
                 f"{peak:.0f} MB",
             ]
         )

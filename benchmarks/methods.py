@@ -30,7 +30,6 @@ def rows(trips: int) -> Iterator[list[object]]:
             f"{got['mean_rounds']:.0f}",
             f"{got['median_seconds'] * 1000:,.0f} ms",
         ]
-    print(f"\nOn {trips - got['had_choice']} of these trips the whole town reduces to a single route.")
 
 
 if __name__ == "__main__":

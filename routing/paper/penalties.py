@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from routing.anneal import prices
+from routing.anneal.recipes import FRESH
 from routing.anneal.registry import make_solver
-from routing.anneal.rounds import FRESH
 from routing.arrays import Array
 from routing.options import Options
 from routing.paper import example

@@ -94,7 +94,7 @@ def stages(result: Result) -> str:
 def chip(result: Result) -> str | None:
     if not (used := result.chip):
         return None
-    time = "would take on a real chip" if used["simulated"] else "used"
+    time = "would use" if used["simulated"] else "used"
     return (
         f"{used['physical_qubits']:,} of {used['chip_qubits']:,} qubits, "
         f"in chains of {used['mean_chain_length']:.1f} on "
