@@ -38,6 +38,7 @@ def rows() -> Iterator[list[object]]:
                 visitor.in_map("void map.fire('click', {latlng: L.latLng(argument)})", origin)
                 visitor.verdict.get_by_text("Choose the destination").wait_for()
                 waits.append(visitor.in_map(_CLICK, destination) / 1000)
+                visitor.solved().page.wait_for_timeout(500)  # for the tabs below the map to catch up
                 result = json.loads(Path(visitor.download("Result").path()).read_text())
                 solves.append(result["annealed"]["seconds"] + result["dijkstra"]["seconds"])
         extra = np.subtract(waits, solves)

@@ -11,6 +11,8 @@ from routing.page import markup, variants
 from routing.report import exports, maps, words
 from routing.result import Result
 
+_CITY_JUNCTIONS = 5000
+
 
 def show(result: Result | None, *, miles: bool) -> None:
     of_result: dict[str, Callable[..., None]] = {
@@ -115,7 +117,11 @@ def _downloads(result: Result, *, miles: bool) -> None:
         offers.append(("Model", "model.json", exports.solved_model_json))
     with st.container(horizontal=True):
         for label, name, export in offers:
-            st.download_button(label, partial(export, result), name, on_click="ignore")
+            # A file made on demand is lost if it is asked for during a rerun, so only the slow ones are.
+            is_slow = label in ("Offline map", "Model") and len(result.trip.town.ids) > _CITY_JUNCTIONS
+            st.download_button(
+                label, partial(export, result) if is_slow else export(result), name, on_click="ignore"
+            )
     st.caption(
         "The model is the largest piece, without prices, in dimod's JSON. To share the trip, copy the address bar."
     )
