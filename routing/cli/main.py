@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -55,6 +56,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    warnings.filterwarnings("ignore", category=SyntaxWarning)  # stray escapes in Ocean's docstrings
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(
