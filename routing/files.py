@@ -68,3 +68,8 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
 def write_text(path: Path, text: str) -> None:
     with atomic_file(path) as stream:
         stream.write(text.encode(errors="replace"))
+
+
+def keep_newest(folder: Path, pattern: str, count: int) -> None:
+    for stale in sorted(folder.glob(pattern), key=lambda each: each.stat().st_mtime)[:-count]:
+        stale.unlink()

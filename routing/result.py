@@ -16,6 +16,7 @@ from routing.route import Route, plain_id
 
 FORMAT_VERSION = 1
 SAME_COST = 1e-9  # relative; routes closer than this are equally short
+INEXACT_WARNING = "The trimming was not exact, so it may have lost the best route."
 _STAGES = ("extract", "build", "embed", "anneal", "decode", "prices")
 
 
@@ -100,7 +101,7 @@ class Result:
                 "The trimming left a single route in the model, so the annealer had nothing to choose."
             )
         if not self.is_exact and (self.budget or self.annealed):
-            warnings.append("The trimming was not exact, so it may have lost the best route.")
+            warnings.append(INEXACT_WARNING)
         if options.hops:
             kind = "exactly" if options.formulation == "hop-exact" else "at most"
             warnings.append(

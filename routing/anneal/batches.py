@@ -70,4 +70,4 @@ def _anneal(
             journal.add_frame(
                 formulation.switched_on(rows[best]), model.energies(rows), route_costs < np.inf, counts
             )
-    journal.end_round(penalty, route_costs < np.inf, counts)
+    journal.end_round(route_costs < np.inf, counts)

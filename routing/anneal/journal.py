@@ -27,10 +27,8 @@ class Progress(NamedTuple):
 
 
 class Round(NamedTuple):
-    piece: int
     best_cost: float
     bound: float  # on every route of the whole network
-    penalty: float
 
 
 @dataclass(frozen=True)
@@ -113,14 +111,12 @@ class Journal:
                     self._stage == "embed",
                 )
             )
-        if not self.stopped:
-            self.stopped = (
-                "time_limit"
-                if now > self._deadline
-                else "interrupted"
-                if self._stop and self._stop()
-                else None
-            )
+        if self.stopped:
+            return True
+        if now > self._deadline:
+            self.stopped = "time_limit"
+        elif self._stop and self._stop():
+            self.stopped = "interrupted"
         return bool(self.stopped)
 
     def fail(self, error: SolverError) -> None:
@@ -164,8 +160,8 @@ class Journal:
             Frame(len(self.rounds) + 1, len(self.visits) - 1, arcs, energies[real], valid[real], counts[real])
         )
 
-    def end_round(self, penalty: float, valid: Array, counts: Array) -> None:
+    def end_round(self, valid: Array, counts: Array) -> None:
         self.visits[-1].rounds += 1
         self.reads += int(counts.sum())
         self.valid_reads += int(counts @ valid)
-        self.rounds.append(Round(len(self.visits) - 1, self.cost, self.bound, penalty))
+        self.rounds.append(Round(self.cost, self.bound))

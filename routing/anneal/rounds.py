@@ -78,13 +78,13 @@ class Rounds:
             charged = time.perf_counter()
             samples = self.session.sample(linear, movable)
             sampled = time.perf_counter()
-            self.states, penalty = samples.states, self.penalty
+            self.states = samples.states
             if self.recipe.anneal.warm:
                 self.lingering = self.states[0] if len(self.states) == 1 else self.states.max(axis=0)
             valid = self._read(samples)
             decoded = time.perf_counter()
             finished = self._retune(samples, bool(valid.any()))
-            journal.end_round(penalty, valid, samples.counts)
+            journal.end_round(valid, samples.counts)
             seconds["anneal"] += sampled - charged
             seconds["decode"] += decoded - sampled
             seconds["prices"] += charged - start + time.perf_counter() - decoded

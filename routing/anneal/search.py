@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -43,7 +44,6 @@ class Search:
         self.is_priced = (options.formulation, options.method) == ("directed", "tuned")
         self.budget = options.budget if options.budget is not None else self._default_budget(default_budget)
         self._is_rationed = default_budget is not None  # a chip's submissions are few
-        self._walk: Array | None = None
 
     def run(self, solver: Solver) -> None:
         """Leaves its findings in the journal. A solver's failure is raised only if no route came before it."""
@@ -70,24 +70,23 @@ class Search:
 
     def visits(self) -> Iterator[Visit]:
         """Each piece is cut once the one before has been solved."""
-        journal, ellipses = self.journal, self.ellipses
-        with journal.timing("extract"):
-            everything = np.ones(len(self.trip.cost), bool)
-            first = (
-                ellipses.guess(self.cutter.cut)
-                if self.options.method == "tuned"
-                else self.cutter.cut(everything)
-            )
-            assert first, "the trip was checked to have a route"
-        if self.is_priced and self._fits(first.piece):
-            yield from self._visit(first)
-            if journal.route is None and not self._is_rationed:
+        journal = self.journal
+        if self.is_priced:
+            with journal.timing("extract"):
+                guess = self._guess
+            if self._fits(guess.piece):
+                yield from self._visit(guess)
+                if journal.route is None and not self._is_rationed:
+                    return
+                if journal.route is not None and journal.cost <= journal.visits[-1].floor_outside:
+                    return
+        elif self.options.method == "paper":
+            with journal.timing("extract"):
+                whole = self.cutter.cut(np.ones(len(self.trip.cost), bool))
+            assert whole, "the trip was checked to have a route"
+            if self._fits(whole.piece):
+                yield from self._visit(whole)
                 return
-            if journal.route is not None and journal.cost <= journal.visits[-1].floor_outside:
-                return
-        elif self.options.method == "paper" and self._fits(first.piece):
-            yield from self._visit(first)
-            return
         yield from self._pieces()
 
     def _pieces(self) -> Iterator[Visit]:
@@ -149,11 +148,15 @@ class Search:
 
     def _route(self) -> Array:
         """What pieces are cut around: the annealer's best route or, until it has one, a walk."""
-        if self.journal.route is not None:
-            return self.journal.route
-        if self._walk is None:
-            self._walk = walk_through(self.ellipses.guess(self.cutter.cut).piece)
-        return self._walk
+        return self._walk if self.journal.route is None else self.journal.route
+
+    @cached_property
+    def _guess(self) -> Cut:
+        return self.ellipses.guess(self.cutter.cut)
+
+    @cached_property
+    def _walk(self) -> Array:
+        return walk_through(self._guess.piece)
 
     def _formulations(self, piece: Piece) -> list[Formulation]:
         """The largest comes first. Only the exact hop model has several: one for each P worth trying."""

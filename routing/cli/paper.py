@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import typer
 
 from routing.cli.console import say, show, show_json, show_table, status_line
-from routing.errors import SolverError
 from routing.options import SOLVERS, TOPOLOGIES, Options
 
 FORMAT_VERSION = 1
@@ -77,8 +76,7 @@ def _experiment(network: str | None, options: Options) -> dict[str, Any]:
     if options.solver == "qpu":
         from routing.anneal.qpu import leap
 
-        if not leap.find_token():
-            raise SolverError(leap.NO_TOKEN)
+        leap.require_token()
         histograms.check_cap(options, histograms.qpu_seconds(options))
         say(histograms.describe_estimate(options))
     town = load_network() if network is None else load_network(network)

@@ -148,6 +148,7 @@ def qubo(
     from routing.anneal.journal import Journal
     from routing.anneal.search import Search
     from routing.report.exports import model_json
+    from routing.result import INEXACT_WARNING
 
     search = Search(trip, options, Journal())
     visit = next(search.visits())
@@ -158,7 +159,7 @@ def qubo(
     else:
         print(text)
     if visit.floor_outside < search.known_cost:
-        say("Warning: The trimming was not exact, so it may have lost the best route.")
+        say(f"Warning: {INEXACT_WARNING}")
 
 
 def _check_outputs(network: str, paths: list[Path | None]) -> None:

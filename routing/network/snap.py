@@ -150,7 +150,7 @@ def _unknown_node(town: Town, node: object, role: str) -> RoutingError:
 
 def _street_tree(town: Town) -> tuple[Any, shapely.STRtree]:
     def build() -> tuple[Any, shapely.STRtree]:
-        streets = np.unique(town.street)
+        streets = town.streets
         points, starts = town.lines(streets)
         owner = np.repeat(np.arange(len(streets)), np.diff(starts))
         return streets, shapely.STRtree(shapely.linestrings(town.flat_map.project(points), indices=owner))

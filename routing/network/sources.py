@@ -13,7 +13,7 @@ from typing import IO, cast
 
 from routing import __version__
 from routing.errors import RoutingError, first_line
-from routing.files import cache_folder
+from routing.files import cache_folder, keep_newest
 from routing.network import limits, recoding, store
 from routing.network.town import Town
 
@@ -44,9 +44,7 @@ def read_file(path: Path, mode: str, *, name: str | None = None, cached: bool = 
         ) from None
     with suppress(RoutingError, OSError):  # a full or read-only cache only costs time
         store.write_town(entry, town, source)
-        by_age = sorted(entry.parent.glob("*.npz"), key=lambda each: each.stat().st_mtime)
-        for stale in by_age[:-_CACHED_TOWNS]:
-            stale.unlink()
+        keep_newest(entry.parent, "*.npz", _CACHED_TOWNS)
     return town
 
 

@@ -103,6 +103,11 @@ class Town:
         return first[group.ravel()]
 
     @cached_property
+    def streets(self) -> Array:
+        """One edge for each street."""
+        return np.unique(self.street)
+
+    @cached_property
     def along_street(self) -> Array:
         """Whether each edge runs the same way as its `street`."""
         second = self.shape[self.shape_start[:-1] + 1]

@@ -55,6 +55,7 @@ def _qpu_obstacle() -> str | None:
     from routing.anneal.qpu import leap
 
     try:
-        return None if leap.find_token() else leap.NO_TOKEN
+        leap.require_token()
     except RoutingError as error:
         return str(error)
+    return None

@@ -109,8 +109,7 @@ def _from_qpu(reads: int, seed: int) -> Document | None:
     )
     options, obstacle = Options(solver="qpu", reads=reads, seed=seed, qpu_time=cap), None
     try:
-        if not leap.find_token():
-            raise RoutingError(leap.NO_TOKEN)
+        leap.require_token()
         histograms.check_cap(options, histograms.qpu_seconds(options))
     except RoutingError as error:
         obstacle = str(error)

@@ -16,8 +16,8 @@ from routing.paper.spectrum import (
     quiet,
     resolved_spectrum,
 )
+from routing.report.exports import MODEL_VERSION
 
-FORMAT_VERSION = 1
 _MAX_BYTES = 20_000_000
 _MEND = "give a file from `qroute qubo`, or the JSON of dimod's `bqm.to_serializable()`."
 
@@ -39,8 +39,8 @@ def read_model(path: Path) -> dimod.BinaryQuadraticModel:
         raise RoutingError(f"{name} is not JSON; {_MEND}") from None
     if not isinstance(document, dict) or document.get("type") != "BinaryQuadraticModel":
         raise RoutingError(f"{name} holds no binary quadratic model; {_MEND}")
-    ours = document.pop("qroute", {"version": FORMAT_VERSION})
-    if not isinstance(ours, dict) or ours.get("version") != FORMAT_VERSION:
+    ours = document.pop("qroute", {"version": MODEL_VERSION})
+    if not isinstance(ours, dict) or ours.get("version") != MODEL_VERSION:
         raise RoutingError(f"{name} is in a format that this qroute does not know; upgrade qroute.")
     try:
         _check_arrays(document)

@@ -22,7 +22,7 @@ _MOST_REPLAYED_STREETS = 150_000
 
 def streets(town: Town) -> dict[str, Any]:
     """Each street once. Points are whole steps from the one before, which keeps a city to a few megabytes."""
-    drawn = _drawn(town)
+    drawn = town.streets
     points, starts = town.lines(drawn)
     steps = np.diff(np.rint(points * _TICKS).astype(np.int64), axis=0, prepend=0)
     return {
@@ -88,12 +88,8 @@ def _frames(result: Result, miles: bool) -> list[dict[str, Any]]:
 def _street_numbers(result: Result, arcs: Array) -> list[int]:
     """Places in `streets`; the parts of streets at the trip's ends are numbered after them."""
     town, edges = result.trip.town, result.trip.town_arcs.edge
-    whole = np.searchsorted(_drawn(town), town.street[edges[arcs[arcs < len(edges)]]])
-    return np.unique(np.append(whole, arcs[arcs >= len(edges)] - len(edges) + len(_drawn(town)))).tolist()
-
-
-def _drawn(town: Town) -> Array:
-    return town.derived("drawn streets", lambda: np.unique(town.street))
+    whole = np.searchsorted(town.streets, town.street[edges[arcs[arcs < len(edges)]]])
+    return np.unique(np.append(whole, arcs[arcs >= len(edges)] - len(edges) + len(town.streets))).tolist()
 
 
 def _points(line: Array) -> list[list[float]]:

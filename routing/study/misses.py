@@ -36,7 +36,7 @@ def worst_misses(journal: Journal) -> list[Row]:
 
 
 def miss_map(town: Town, journal: Journal, misses: list[Row]) -> Figure:
-    points, starts = town.lines(np.unique(town.street))
+    points, starts = town.lines(town.streets)
     streets = np.insert(town.flat_map.project(points), starts[1:-1], np.nan, axis=0)
     low, high = np.nanmin(streets, axis=0), np.nanmax(streets, axis=0)
     span = np.maximum(high - low, 0.4 * (high - low).max() + 1) * 1.04

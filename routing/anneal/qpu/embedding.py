@@ -17,7 +17,7 @@ import numpy as np
 from routing.anneal.qpu.chip import Chip
 from routing.arrays import Array
 from routing.errors import DoesNotEmbedError, RoutingError, SolverError
-from routing.files import cache_folder, write_text
+from routing.files import cache_folder, keep_newest, write_text
 from routing.qubo.model import Model
 
 Chains = list[list[int]]
@@ -50,8 +50,7 @@ def find_chains(chip: Chip, model: Model, positions: Array, must_stop: Callable[
         raise refusal
     with suppress(RoutingError, OSError):  # a full or read-only cache only costs time
         write_text(path, json.dumps({"version": FORMAT_VERSION, "chains": chains}))
-        for stale in sorted(path.parent.glob("*.json"), key=lambda each: each.stat().st_mtime)[:-_CACHED]:
-            stale.unlink()
+        keep_newest(path.parent, "*.json", _CACHED)
     return chains
 
 

@@ -22,16 +22,19 @@ _JOB_SECONDS = 60.0
 _REQUEST_SECONDS = 15.0
 
 
-def find_token() -> str | None:
+def require_token() -> str:
     from dwave.cloud.config import load_config
 
     try:
-        return load_config().get("token")
+        token = load_config().get("token")
     except Exception:  # its message can quote the line that holds the token
         raise SolverError(
             "Ocean's configuration cannot be read; "
             "check DWAVE_CONFIG_FILE and DWAVE_PROFILE, or run `dwave config create`."
         ) from None
+    if not token:
+        raise SolverError(NO_TOKEN)
+    return token
 
 
 class LeapChip(Chip):
@@ -40,9 +43,7 @@ class LeapChip(Chip):
     def __init__(self, topology: str | None) -> None:
         from dwave.system import DWaveSampler
 
-        if not (token := find_token()):
-            raise SolverError(NO_TOKEN)
-        self._token = token
+        self._token = require_token()
         try:
             self._patience = float(os.environ.get("QROUTE_QPU_TIMEOUT") or _JOB_SECONDS)
         except ValueError:
