@@ -7,6 +7,6 @@ if "streamlit" in sys.modules:
 
     render()
 elif __name__ == "__main__":
-    from routing.bootstrap import run_module
+    from routing.support.bootstrap import run_module
 
     run_module("routing", ["app", *sys.argv[1:]])

@@ -2,7 +2,7 @@
 
 from streamlit.testing.v1 import AppTest
 
-from routing.files import shipped
+from routing.support.files import shipped
 
 assert "site-packages" in str(shipped("app.py"))
 assert (shipped(".streamlit") / "config.toml").exists()

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from common import figure, load, print_table, study
 
-from routing.anneal.qpu import cost
-from routing.options import Options
+from routing.samplers.chip import cost
+from routing.solve.options import Options
 
 # A name, the trips, the options, and the reads in a round.
 SETTINGS = [

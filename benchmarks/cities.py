@@ -12,10 +12,10 @@ import networkx as nx
 import numpy as np
 from common import SEED, figure, load, print_table, study
 
-from routing.network.snap import locate
+from routing.network.places.snap import locate
 from routing.network.town import Town
-from routing.options import WEIGHTS, Options
-from routing.study.trips import RandomTrips
+from routing.solve.options import WEIGHTS, Options
+from routing.study.inputs.trips import RandomTrips
 
 TRIPS = {
     "monaco": 200,
@@ -45,7 +45,7 @@ def dijkstra_seconds(town: Town, weight: str, trips: int) -> float:
 def measure(name: str) -> list[list[object]]:
     town, rows = load(name), []
     for weight in WEIGHTS:
-        got = study(town, TRIPS[name], Options(weight), workers=1)
+        got = study(town, TRIPS[name], Options(weight=weight), workers=1)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
         quality = [f"{got['shortest']} of {got['trips']}", figure(got["max_gap"], ".3%"), got["proved"]]
         times = [f"{got[key] * 1000:,.0f} ms" for key in ("median_seconds", "mean_seconds")]

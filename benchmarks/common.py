@@ -9,7 +9,7 @@ from typing import Any
 
 import routing
 from routing.network.town import Town
-from routing.options import Options
+from routing.solve.options import Options
 from routing.study.run import run_study
 
 SEED = 2020

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from common import figure, load, print_table, study
 
-from routing.options import Options
+from routing.solve.options import Options
 
 SETTINGS = [
     ("sa", "tuned"),

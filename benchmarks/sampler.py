@@ -12,6 +12,7 @@ from common import load, print_table
 
 import routing
 from routing.extract.piece import cut_piece
+from routing.network.options import TripOptions
 from routing.network.trip import example_trip, plan_trip
 from routing.qubo.directed import Directed
 
@@ -20,7 +21,7 @@ READS, REPEATS = 128, 7
 
 def rows() -> Iterator[list[object]]:
     town = load("blacksburg")
-    trip = plan_trip(town, *example_trip(town), weight="length", two_way=False)
+    trip = plan_trip(town, *example_trip(town), TripOptions(weight="length"), two_way=False)
     piece = cut_piece(trip, np.ones(len(trip.cost), bool))
     penalty = float(np.median(piece.cost))
     bqm, (hot, cold) = Directed(piece).build(penalty).to_bqm(), (1 / (2 * penalty), 20 / penalty)

@@ -20,7 +20,8 @@ import psutil
 # The command itself, with the time of each step of progress on standard output.
 TIMED_COMMAND = """
 import contextlib, time
-from routing.cli import main, study
+from routing.cli import main
+from routing.cli import study
 study._progress = lambda: contextlib.nullcontext(lambda done, _: print("progress", time.monotonic(), done))
 main.main()
 """

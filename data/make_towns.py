@@ -22,9 +22,9 @@ import osmium
 import osmnx as ox
 import shapely
 
-from routing.files import atomic_file
-from routing.network import tags
+from routing.network.rules import tags
 from routing.network.town import CREDIT
+from routing.support.files import atomic_file
 
 PACKAGES = {"aequilibrae": "1.7.2", "pyrosm": "0.25.0"}
 LA_SERENA_BOX = (-29.9420, -71.2805, -29.8945, -71.2190)  # south, west, north, east

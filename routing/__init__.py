@@ -6,13 +6,13 @@ The names in ``__all__`` are the public interface. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from routing.errors import NoRouteError, RoutingError
+from routing.support.errors import NoRouteError, RoutingError
 
 if TYPE_CHECKING:
-    from routing.anneal.sampler import AnnealingSampler
-    from routing.comparison import compare
-    from routing.models import build_qubo, decode_routes
+    from routing.api.compare import compare
+    from routing.api.models import build_qubo, decode_routes
     from routing.network.load import load_network
+    from routing.samplers.annealing import AnnealingSampler
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,10 +27,10 @@ __all__ = [
 
 # Imported on first use, so that `qroute --help` is quick and the bootstrap runs with nothing installed.
 _HOMES = {
-    "AnnealingSampler": "routing.anneal.sampler",
-    "build_qubo": "routing.models",
-    "compare": "routing.comparison",
-    "decode_routes": "routing.models",
+    "AnnealingSampler": "routing.samplers.annealing",
+    "build_qubo": "routing.api.models",
+    "compare": "routing.api.compare",
+    "decode_routes": "routing.api.models",
     "load_network": "routing.network.load",
 }
 

@@ -7,7 +7,7 @@ from pathlib import Path
 if __name__ == "__main__":
     root = Path(__file__).resolve().parent.parent
     sys.path[0] = str(root)
-    from routing.bootstrap import run_module
+    from routing.support.bootstrap import run_module
 
     if os.environ.get("QROUTE_TEST_DATA"):
         os.environ["QROUTE_TEST_DATA"] = str(Path(os.environ["QROUTE_TEST_DATA"]).resolve())

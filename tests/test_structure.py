@@ -11,15 +11,21 @@ from pathlib import Path
 import pytest
 
 import routing
+from routing.qubo.catalog import FORMULATIONS
+from routing.solve.options import OPTIONS
 
 PACKAGE = Path(routing.__file__).parent
+GRAPHML = PACKAGE / "network" / "formats" / "graphml.py"  # has its own "directed" and "undirected"
 LAYERS = [
+    "support",
     "network",
     "extract",
     "qubo",
-    "anneal",
-    "baseline route result models comparison",
+    "samplers",
+    "solve",
+    "comparison",
     "report",
+    "api",
     "study paper",
     "page",
     "cli",
@@ -39,7 +45,7 @@ def imports(path):
             )
 
 
-@pytest.mark.parametrize("part", ["extract", "qubo", "anneal"])
+@pytest.mark.parametrize("part", ["extract", "qubo", "samplers", "solve"])
 def test_the_annealers_side_names_no_path_search(part):
     paths = list((PACKAGE / part).rglob("*.py"))
     assert len(paths) > 3
@@ -56,6 +62,26 @@ def test_imports_point_one_way():
         if path.name not in ("__init__.py", "__main__.py"):
             used = [name for name in imports(path) if name.startswith("routing.")]
             assert not [name for name in used if level.get(name.split(".")[1], -1) > own], path
+
+
+def test_samplers_know_nothing_of_roads():
+    used = {name for path in (PACKAGE / "samplers").rglob("*.py") for name in imports(path)}
+    assert {name.split(".")[1] for name in used if name.startswith("routing.")} == {"samplers", "support"}
+
+
+def test_no_code_outside_qubo_tests_a_formulations_name():
+    for path in set(PACKAGE.rglob("*.py")) - set((PACKAGE / "qubo").rglob("*.py")) - {GRAPHML}:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            is_prefix_test = isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "startswith"
+            if isinstance(node, ast.Compare | ast.Match) or is_prefix_test:
+                texts = {each.value for each in ast.walk(node) if isinstance(each, ast.Constant)}
+                assert not texts & FORMULATIONS.keys(), f"{path}:{node.lineno}"
+
+
+def test_compare_offers_every_declared_option_with_its_default():
+    parameters = inspect.signature(routing.compare).parameters
+    for name, option in OPTIONS.items():
+        assert parameters[name].default == option.default, name
 
 
 def test_every_imported_package_is_declared():

@@ -12,7 +12,7 @@ import typer
 from routing import __version__
 from routing.cli import paper, serve, study, towns, trips
 from routing.cli.console import say
-from routing.errors import RoutingError
+from routing.support.errors import RoutingError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (serve.app, trips.route, trips.qubo, towns.fetch, study.study, paper.paper):

@@ -8,7 +8,9 @@ from typing import Annotated, Any
 import typer
 
 from routing.cli.console import say, show, show_json, show_table, status_line
-from routing.options import SOLVERS, TOPOLOGIES, Options
+from routing.cli.options import with_options
+from routing.samplers.catalog import SOLVERS
+from routing.solve.options import Options
 
 FORMAT_VERSION = 1
 _WIDEST_TEXT = 100
@@ -16,7 +18,15 @@ _SHORT_TITLES = {"hop": "Hop", "directed": "Dir.", "undirected": "Undir."}  # to
 _BINS, _BARS = 22, "▁▂▃▄▅▆▇█"
 
 
+@with_options(
+    ("solver", "reads", "seed", "qpu_time", "topology", "chain_strength"),
+    solver={"summary": f"For the histograms: {', '.join(SOLVERS)}."},
+    reads={"summary": "In each histogram (2000 by default)."},
+    seed={"summary": "Repeats the histograms."},
+    qpu_time={"summary": "The cap on QPU time, over all the histograms."},
+)
 def paper(
+    *,
     model: Annotated[
         Path | None,
         typer.Option(
@@ -29,27 +39,11 @@ def paper(
         str | None,
         typer.Option(metavar="N", help="The town in which the models grow (la-serena by default)."),
     ] = None,
-    solver: Annotated[
-        str, typer.Option(metavar="NAME", help=f"For the histograms: {', '.join(SOLVERS)}.")
-    ] = "sa",
-    reads: Annotated[int | None, typer.Option(help="In each histogram (2000 by default).")] = None,
-    seed: Annotated[int | None, typer.Option(help="Repeats the histograms.")] = None,
-    qpu_time: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="The cap on QPU time, over all the histograms.")
-    ] = None,
-    topology: Annotated[str | None, typer.Option(metavar="|".join(TOPOLOGIES), help="Of the chip.")] = None,
-    chain_strength: Annotated[float | None, typer.Option(help="On a chip, in units of the penalty.")] = None,
+    given: dict[str, Any],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Recompute the paper's experiment: matrices, spectral gaps, histograms, growth and smaller penalties."""
-    options = Options(
-        solver=solver,
-        reads=reads,
-        seed=seed,
-        qpu_time=qpu_time,
-        topology=topology,
-        chain_strength=chain_strength,
-    )
+    options = Options(**given)
     if model and (network is not None or options != Options()):
         say("--model shows only a spectrum, so the network and solver options are not used.")
     document = _own_model(model) if model else _experiment(network, options)
@@ -73,8 +67,8 @@ def _experiment(network: str | None, options: Options) -> dict[str, Any]:
     from routing.network.load import load_network
     from routing.paper import example, growth, histograms, penalties
 
-    if options.solver == "qpu":
-        from routing.anneal.qpu import leap
+    if options.solver_entry.is_metered:
+        from routing.samplers.chip import leap
 
         leap.require_token()
         histograms.check_cap(options, histograms.qpu_seconds(options))

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from routing.cli.trips import Mode, Network
-from routing.errors import RoutingError
-from routing.files import shipped
+from routing.support.errors import RoutingError
+from routing.support.files import shipped
 
 _USUAL_PORTS = range(8501, 8521)
 
@@ -26,7 +26,7 @@ def app(
     browser: Annotated[bool, typer.Option(help="Open the page in your browser.")] = True,
 ) -> None:
     """Serve the page."""
-    from routing.comparison import load_kernels
+    from routing.comparison.run import load_kernels
     from routing.network.load import load_network
     from routing.page import towns
 

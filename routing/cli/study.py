@@ -11,9 +11,13 @@ import typer
 from rich.console import Console
 
 from routing.cli.console import say, show, show_json, show_table
-from routing.errors import RoutingError, quoted
-from routing.options import FORMULATIONS, METHODS, SOLVERS, TOPOLOGIES, WEIGHTS, Options
+from routing.cli.options import with_options
+from routing.network.options import WEIGHTS
+from routing.qubo.catalog import FORMULATIONS
+from routing.samplers.catalog import SOLVERS
+from routing.solve.options import METHODS, STUDY_SHARED, Options
 from routing.study import wording
+from routing.support.errors import RoutingError, quoted
 
 _LINE_SECONDS = 5.0
 
@@ -22,7 +26,9 @@ def _several(what: str) -> Any:
     return typer.Option(metavar="LIST", help=f"One or more of: {what}.")
 
 
+@with_options(("seed", *STUDY_SHARED))
 def study(
+    *,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The study's folder. Give it again to resume.")],
     network: Annotated[
         str | None, typer.Option(metavar="N", help="A town's name, a file or a place.")
@@ -35,22 +41,13 @@ def study(
     method: Annotated[list[str] | None, _several(", ".join(METHODS))] = None,
     budget: Annotated[list[str] | None, _several("a model's most variables, or none")] = None,
     weight: Annotated[list[str] | None, _several(", ".join(WEIGHTS))] = None,
-    seed: Annotated[int | None, typer.Option(help="Drawn and recorded if not given.")] = None,
-    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each trip.")] = None,
+    given: dict[str, Any],
     mode: Annotated[str | None, typer.Option(metavar="drive|walk|bike", help="Whose streets to use.")] = None,
     workers: Annotated[
         int | None, typer.Option(help="Local processes; one for each core by default.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
-    reads: Annotated[int | None, typer.Option(help="Samples in each round.")] = None,
-    sweeps: Annotated[int | None, typer.Option(help="Sweeps in each anneal on a CPU.")] = None,
-    anneal_time: Annotated[float | None, typer.Option(metavar="MICROSECONDS", help="On a chip.")] = None,
-    chain_strength: Annotated[float | None, typer.Option(help="On a chip, in units of the penalty.")] = None,
-    topology: Annotated[str | None, typer.Option(metavar="|".join(TOPOLOGIES), help="Of the chip.")] = None,
-    qpu_time: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="The cap on each trip's QPU time.")
     ] = None,
     qpu_total: Annotated[
         float | None,
@@ -63,18 +60,16 @@ def study(
     A LIST is separated by commas, or its option is repeated. Every trip is run under every combination.
     """
     from routing.network.load import load_network
-    from routing.network.saved import DEFAULT_TOWN
-    from routing.study import folder
-    from routing.study.record import combine
+    from routing.network.storage.saved import DEFAULT_TOWN
     from routing.study.run import run_study
+    from routing.study.storage import folder
+    from routing.study.storage.record import combine
 
     lists = {"solver": solver, "formulation": formulation, "method": method, "weight": weight}
-    axes: dict[str, Any] = {axis: _items(given) or [getattr(Options, axis)] for axis, given in lists.items()}
+    axes: dict[str, Any] = {axis: _items(texts) or [getattr(Options, axis)] for axis, texts in lists.items()}
     axes["budget"] = _budgets(budget)
-    shared = {"time_limit": time_limit, "reads": reads, "sweeps": sweeps, "anneal_time": anneal_time}
-    settings = combine(
-        axes, shared | {"chain_strength": chain_strength, "topology": topology, "qpu_time": qpu_time}
-    )
+    seed = given.pop("seed")
+    settings = combine(axes, given)
     is_count = re.fullmatch(r"[-+]?(\d{1,18}|\d{1,3}([,_]\d{3}){1,5})", trips.strip())
     try:
         town = load_network(DEFAULT_TOWN if network is None else network, mode=mode)

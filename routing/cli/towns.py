@@ -7,7 +7,7 @@ import typer
 from routing.cli.console import say, show, show_json, show_table
 
 if TYPE_CHECKING:
-    from routing.network.download import Request
+    from routing.network.online.download import Request
 
 app = typer.Typer(rich_markup_mode=None)
 SavedName = Annotated[str, typer.Argument(metavar="NAME", help="A name that `qroute towns` lists.")]
@@ -31,8 +31,8 @@ def fetch(
     name: Annotated[str | None, typer.Option(help="The name to save it under.")] = None,
 ) -> None:
     """Download a town from OpenStreetMap and keep it."""
-    from routing.network.coordinates import parse_box, require_point
-    from routing.network.download import Request
+    from routing.network.online.download import Request
+    from routing.network.places.coordinates import parse_box, require_point
 
     request = Request(
         place=" ".join(place or ()).strip() or None,
@@ -69,8 +69,8 @@ def towns(
 @app.command()
 def refresh(name: SavedName) -> None:
     """Download a saved town again. The old copy stays until the new one is whole."""
-    from routing.network.download import Request
-    from routing.network.saved import require_saved
+    from routing.network.online.download import Request
+    from routing.network.storage.saved import require_saved
 
     town = require_saved(name)
     _download(Request.of(town), town.name)
@@ -79,7 +79,7 @@ def refresh(name: SavedName) -> None:
 @app.command()
 def remove(name: SavedName) -> None:
     """Delete a saved town."""
-    from routing.network import saved
+    from routing.network.storage import saved
 
     town = saved.require_saved(name)
     saved.remove(town)
@@ -87,7 +87,7 @@ def remove(name: SavedName) -> None:
 
 
 def _download(request: "Request", name: str | None) -> None:
-    from routing.network import download
+    from routing.network.online import download
 
     town = download.fetch(request, name=name, say=say)
     show(f"Saved {town.name}: {len(town.ids):,} junctions, {len(town.tail):,} edges.")
@@ -96,7 +96,7 @@ def _download(request: "Request", name: str | None) -> None:
 
 def _listing() -> list[dict[str, Any]]:
     from routing.network.load import load_network
-    from routing.network.saved import BUNDLED, saved_towns
+    from routing.network.storage.saved import BUNDLED, saved_towns
 
     blank = dict.fromkeys(("name", "kind", "mode", "place", "junctions", "date", "path"))
     listed = []

@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from routing.cli.console import say, show, show_table, status_line
-from routing.errors import RoutingError, check_choice
-from routing.files import check_writable, write_text
-from routing.options import FORMULATIONS, METHODS, SOLVERS, TOPOLOGIES, WEIGHTS, Options
+from routing.cli.options import with_options
+from routing.network.options import WEIGHTS
+from routing.solve.options import OPTIONS, Options
+from routing.support.errors import RoutingError, check_choice
+from routing.support.files import check_writable, write_text
 
 if TYPE_CHECKING:
+    from routing.comparison.result import Result
     from routing.network.trip import Trip
-    from routing.result import Result
 
 
 def _option(*names: str, metavar: str | None = None, about: str) -> Any:
@@ -33,44 +35,16 @@ Origin = Annotated[
 Destination = Annotated[
     str | None, _option("--to", metavar="PLACE", about="As --from. With neither, an example trip.")
 ]
-Weight = Annotated[str, _option(metavar="|".join(WEIGHTS), about="The cost.")]
-Formulation = Annotated[str, _option(metavar="NAME", about=", ".join(FORMULATIONS) + ".")]
-Method = Annotated[
-    str, _option(metavar="|".join(METHODS), about="`paper` is one model with the paper's penalty.")
-]
-Budget = Annotated[int | None, _option(metavar="N", about="The most variables in any model.")]
-Hops = Annotated[
-    int | None, _option(metavar="P", about="Junctions in a hop model's route; by default, chosen for you.")
-]
 
 
+@with_options(OPTIONS)
 def route(
+    *,
     network: Network = "la-serena",
     origin: Origin = None,
     destination: Destination = None,
     mode: Mode = None,
-    weight: Weight = "length",
-    formulation: Formulation = "directed",
-    method: Method = "tuned",
-    solver: Annotated[str, _option(metavar="NAME", about=", ".join(SOLVERS) + ".")] = "sa",
-    budget: Budget = None,
-    seed: Annotated[int | None, _option(metavar="N", about="Drawn and reported if not given.")] = None,
-    time_limit: Annotated[
-        float | None, _option(metavar="SECONDS", about="Then give the best route so far.")
-    ] = None,
-    hops: Hops = None,
-    reads: Annotated[int | None, _option(metavar="N", about="Reads in each round.")] = None,
-    sweeps: Annotated[int | None, _option(metavar="N", about="Sweeps in each round, on a CPU.")] = None,
-    anneal_time: Annotated[
-        float | None, _option(metavar="MICROSECONDS", about="On a chip; 200 by default.")
-    ] = None,
-    chain_strength: Annotated[
-        float | None, _option(metavar="PENALTIES", about="On a chip; by default, chain by chain.")
-    ] = None,
-    qpu_time: Annotated[
-        float | None, _option(metavar="SECONDS", about="The cap on QPU access time; 1 by default.")
-    ] = None,
-    topology: Annotated[str | None, _option(metavar="|".join(TOPOLOGIES), about="The kind of chip.")] = None,
+    given: dict[str, Any],
     units: Annotated[str, _option(metavar="km|miles", about="For reading; files hold metres.")] = "km",
     streets: Annotated[bool, _option("--streets", about="List the annealed route street by street.")] = False,
     as_json: Annotated[bool, _option("--json", about="Print the result as JSON.")] = False,
@@ -84,22 +58,19 @@ def route(
     ] = None,
 ) -> int:
     """Find one route by annealing, and compare it with Dijkstra's."""
-    options = Options(
-        *(weight, formulation, method, solver, budget, seed, time_limit),
-        *(hops, reads, sweeps, anneal_time, chain_strength, qpu_time, topology),
-    )
+    options = Options(**given)
     check_choice("unit", units, ("km", "miles"))
     _check_outputs(network, [map_file, geojson, gpx, model])
     trip, miles = _plan(network, mode, origin, destination, options), units == "miles"
 
-    from routing.comparison import solve
+    from routing.comparison.run import solve
     from routing.report import exports, words
 
     with status_line() as update, _interrupts() as interrupted:
         result = solve(
             trip,
             options,
-            progress=lambda now: update(words.progress(now, weight, miles=miles)),
+            progress=lambda now: update(words.progress(now, options.weight, miles=miles)),
             stop=interrupted,
             record=bool(map_file),
         )
@@ -119,25 +90,24 @@ def route(
     return 0 if result.annealed else 1
 
 
+@with_options(
+    ("weight", "formulation", "method", "budget", "hops"),
+    method={"default": "paper", "summary": "`tuned` trims further and has a tight penalty."},
+)
 def qubo(
+    *,
     network: Network = "la-serena",
     origin: Origin = None,
     destination: Destination = None,
     mode: Mode = None,
-    weight: Weight = "length",
-    formulation: Formulation = "directed",
-    method: Annotated[
-        str, _option(metavar="|".join(METHODS), about="`tuned` trims further and has a tight penalty.")
-    ] = "paper",
-    budget: Budget = None,
-    hops: Hops = None,
+    given: dict[str, Any],
     penalty: Annotated[float | None, _option(metavar="COST", about="In place of the method's.")] = None,
     out: Annotated[
         Path | None, _option("--out", "-o", metavar="FILE", about="Standard output by default.")
     ] = None,
 ) -> None:
     """Write a trip's model, with its labels, as JSON that dimod reads."""
-    options = Options(weight, formulation, method, budget=budget, hops=hops)
+    options = Options(**given)
     if penalty is not None and not 0 < penalty < float("inf"):
         raise RoutingError(f"The penalty is {penalty:g}; give a number above zero.")
     _check_outputs(network, [out])
@@ -145,20 +115,21 @@ def qubo(
     if trip.source == trip.target:
         raise RoutingError("Both ends are the same place, so there is no model to build; move one.")
 
-    from routing.anneal.journal import Journal
-    from routing.anneal.search import Search
+    from routing.comparison.result import INEXACT_WARNING
     from routing.report.exports import model_json
-    from routing.result import INEXACT_WARNING
+    from routing.solve.search import make_driver
+    from routing.solve.trace import Trace
 
-    search = Search(trip, options, Journal())
-    visit = next(search.visits())
-    text = model_json(trip, options, visit, search.known_cost, penalty)
+    driver = make_driver(trip, options, Trace())
+    attempt = next(driver.attempts())
+    known_cost = driver.chooser.known_cost()
+    text = model_json(trip, options, attempt, known_cost, penalty)
     if out:
         write_text(out, text)
-        say(f"Wrote a model of {visit.formulation.size:,} variables to {out}.")
+        say(f"Wrote a model of {attempt.formulation.size:,} variables to {out}.")
     else:
         print(text)
-    if visit.floor_outside < search.known_cost:
+    if attempt.bound_outside < known_cost:
         say(f"Warning: {INEXACT_WARNING}")
 
 
@@ -179,7 +150,7 @@ def _plan(
     if (origin is None) != (destination is None):
         raise RoutingError("A trip has two ends; give both --from and --to, or neither for an example.")
 
-    from routing.comparison import plan
+    from routing.comparison.run import plan
     from routing.network.load import load_network
     from routing.network.trip import example_trip
 

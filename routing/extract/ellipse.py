@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from routing.arrays import Array
-from routing.extract.budget import Cut
+from routing.extract.cutter import Cut
 from routing.extract.piece import Piece
 from routing.network.trip import Trip
+from routing.support.arrays import Array
 
 _WIDENING = 1.4
 
@@ -26,9 +26,9 @@ class Ellipses:
         self.straight = float(self.from_source[trip.target])
         self.rate = trip.least_rate * (1 - 1e-9)
         self.usual_rate = max(trip.town_arcs.usual_rate, self.rate)
-        self.floor = trip.cost + self.rate * (self.from_source[trip.tail] + self.to_target[trip.head])
+        self.bound = trip.cost + self.rate * (self.from_source[trip.tail] + self.to_target[trip.head])
 
-    def floors(self, piece: Piece) -> Array:
+    def arc_bounds(self, piece: Piece) -> Array:
         """No route through each arc of a piece costs less."""
         flight = self.from_source[piece.junctions[piece.tail]] + self.to_target[piece.junctions[piece.head]]
         return piece.cost + self.rate * flight
@@ -39,15 +39,15 @@ class Ellipses:
 
     def within(self, cost: float) -> Array:
         """Marks every arc of every route that costs no more than this."""
-        return self.floor <= cost * (1 + 1e-9)
+        return self.bound <= cost * (1 + 1e-9)
 
-    def floor_outside(self, chosen: Array) -> float:
+    def bound_outside(self, chosen: Array) -> float:
         """No route that leaves the chosen arcs costs less than this."""
-        return float(self.floor[~chosen].min(initial=np.inf))
+        return float(self.bound[~chosen].min(initial=np.inf))
 
     def guess(self, cut: Callable[[Array], Cut | None]) -> Cut:
         """An ellipse that is likely to hold the best route, widened until it joins the ends."""
         limit = (self.straight + 200) * (0.6 * self.rate + 0.9 * self.usual_rate)
         while (joined := cut(chosen := self.within(limit))) is None:
-            limit = _WIDENING * max(limit, self.floor_outside(chosen))
+            limit = _WIDENING * max(limit, self.bound_outside(chosen))
         return joined

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from routing.arrays import Array
 from routing.extract import reduce
+from routing.support.arrays import Array
 
 
 @dataclass(frozen=True)

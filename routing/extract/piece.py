@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routing.arrays import Array
 from routing.extract import reduce
 from routing.extract.graph import Graph, useful_arcs
 from routing.network.trip import Trip
+from routing.support.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -16,15 +16,15 @@ class Piece(Graph):
     xy: Array
     chosen_junctions: int  # before the reductions
     chosen_arcs: int
-    _trip_arcs: Array  # the trip's number for each of the table's first rows
+    _table_arcs: Array  # the trip's number for each of the table's first rows
     _table: Array
     _rows: Array  # each arc's row in the table
 
     def expand(self, arcs: Array) -> Array:
         """The trip's arcs that these arcs stand for."""
-        return self._trip_arcs[reduce.expand(self._table, self._rows[arcs])]
+        return self._table_arcs[reduce.expand(self._table, self._rows[arcs])]
 
-    def streets(self) -> Array:
+    def trip_arcs(self) -> Array:
         """Every arc of the trip that the piece's model can choose."""
         return self.expand(np.arange(len(self.tail)))
 
@@ -55,5 +55,18 @@ def cut_piece(trip: Trip, chosen: Array, *, contract: bool = True) -> Piece | No
     left = np.zeros(count, bool)
     left[tail] = left[head] = True
     junctions, number = junctions[left], np.cumsum(left) - 1
-    graph = len(junctions), number[tail], number[head], costs[rows], int(number[source]), int(number[target])
-    return Piece(*graph, junctions, trip.xy[junctions], count, chosen_arcs, arcs, table, rows)
+    return Piece(
+        count=len(junctions),
+        tail=number[tail],
+        head=number[head],
+        cost=costs[rows],
+        source=int(number[source]),
+        target=int(number[target]),
+        junctions=junctions,
+        xy=trip.xy[junctions],
+        chosen_junctions=count,
+        chosen_arcs=chosen_arcs,
+        _table_arcs=arcs,
+        _table=table,
+        _rows=rows,
+    )

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from routing.arrays import Array
-from routing.compiled import compiled
+from routing.support.arrays import Array
+from routing.support.compiled import compiled
 
 # Columns of the table of arcs that `contract` works on.
 TAIL, HEAD, FIRST_PART, SECOND_PART, ALIVE, NEXT_OUT, NEXT_IN = range(7)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from routing.arrays import Array
 from routing.extract.ellipse import distances
 from routing.extract.piece import Piece
+from routing.support.arrays import Array
 
 
 def walk_through(piece: Piece) -> Array:

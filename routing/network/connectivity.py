@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from routing.arrays import Array
 from routing.network.town import Town
+from routing.support.arrays import Array
 
 
 def islands(town: Town) -> Array:

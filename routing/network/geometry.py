@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from routing.arrays import Array
+from routing.support.arrays import Array
 
 EARTH_RADIUS = 6_371_009.0  # metres; OSMnx's value, so that lengths agree with its files
 

@@ -1,6 +1,6 @@
 """The largest inputs that are accepted. docs/towns.md states them for users."""
 
-from routing.errors import RoutingError
+from routing.support.errors import RoutingError
 
 MAX_JUNCTIONS = 500_000
 MAX_EDGES = 1_500_000

@@ -6,11 +6,12 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from routing.errors import RoutingError, check_choice, quoted
-from routing.files import shipped
-from routing.network import saved, store, tags
-from routing.network.sources import SUFFIXES, read_file
+from routing.network.formats.sources import SUFFIXES, read_file
+from routing.network.rules import tags
+from routing.network.storage import saved, town_file
 from routing.network.town import Town
+from routing.support.errors import RoutingError, check_choice, quoted
+from routing.support.files import shipped
 
 _LOOKS_LIKE_A_PATH = re.compile(
     rf"^[~./\\]|^\w:[/\\]|^[^ ,]+[/\\]|\.({'|'.join(SUFFIXES)}|csv|txt|kml|gpx)$", re.I
@@ -29,7 +30,7 @@ def load_network(source: object = saved.DEFAULT_TOWN, *, mode: str | None = None
     if isinstance(source, Town):
         return source
     if hasattr(source, "is_directed"):
-        from routing.network.graphs import town_from_graph
+        from routing.network.formats.graphs import town_from_graph
 
         return town_from_graph(source, mode or "drive")
     if not isinstance(source, str | os.PathLike) or not str(source).strip():
@@ -47,7 +48,7 @@ def load_network(source: object = saved.DEFAULT_TOWN, *, mode: str | None = None
     if is_path:
         raise RoutingError(f"There is no file {quoted(text, 200)}; check the path.")
 
-    from routing.network.download import Request, fetch
+    from routing.network.online.download import Request, fetch
 
     try:
         return fetch(Request(place=text.strip(), mode=mode or "drive"), say=_log.info)
@@ -66,4 +67,4 @@ def load_named(name: str, mode: str | None = None) -> Town | None:
         town = read_file(shipped("data") / f"{bundled}.graphml.gz", "drive", name=bundled)
         return replace(town, place=saved.BUNDLED[bundled])
     found = saved.find_saved(name, mode)
-    return store.read_town(found.path) if found else None
+    return town_file.read_town(found.path) if found else None

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from routing.arrays import Array, offsets, ranges
-from routing.errors import RoutingError
 from routing.network import limits
 from routing.network.geometry import FlatMap, great_circle
 from routing.network.text import tidy
+from routing.support.arrays import Array, offsets, ranges
+from routing.support.errors import RoutingError
 
 CREDIT = "© OpenStreetMap contributors"
 T = TypeVar("T")

@@ -1,17 +1,19 @@
 """The graph of one trip: the town's arcs under one cost, and part-streets for ends between junctions."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from routing.arrays import Array, cheapest_arcs
-from routing.errors import NoRouteError
 from routing.network.connectivity import core, districts, islands, reach
 from routing.network.geometry import great_circle
-from routing.network.snap import SAME_PLACE_METRES, Spot, locate, spots_near
+from routing.network.options import TripOptions
+from routing.network.places.snap import SAME_PLACE_METRES, Spot, locate, spots_near
 from routing.network.town import Town
+from routing.support.arrays import Array, cheapest_arcs
+from routing.support.errors import NoRouteError
 
 _STUB_JUNCTIONS = 50
 _STUB_DETOUR_METRES = 75.0
@@ -65,6 +67,19 @@ class Trip:
             return self.part_streets[arc - len(arcs.edge)]
         return Stretch(int(arcs.edge[arc]), *((1.0, 0.0) if arcs.against[arc] else (0.0, 1.0)))
 
+    def node_name(self, junction: int) -> Hashable:
+        """The network's own id; an end inside a street is "origin" or "destination"."""
+        ids = self.town.ids
+        return ids[junction] if junction < len(ids) else ("origin", "destination")[junction - len(ids)]
+
+    def points(self, junctions: Array) -> Array:
+        """Where these junctions lie, as (lat, lon)."""
+        count = len(self.town.ids)
+        points = self.town.points[np.minimum(junctions, count - 1)]
+        points[junctions == count] = self.origin.point
+        points[junctions == count + 1] = self.destination.point
+        return points
+
     def edges(self, arcs: Array) -> Array:
         """The town's edge under each arc."""
         return np.append(self.town_arcs.edge, [part.edge for part in self.part_streets]).astype(np.int64)[
@@ -72,8 +87,9 @@ class Trip:
         ]
 
 
-def plan_trip(town: Town, origin: Any, destination: Any, *, weight: str, two_way: bool) -> Trip:
+def plan_trip(town: Town, origin: Any, destination: Any, options: TripOptions, *, two_way: bool) -> Trip:
     """Snap both ends, and raise NoRouteError unless the roads join them."""
+    weight = options.weight
     start, end = locate(town, origin, "origin"), locate(town, destination, "destination")
     warnings = []
     if not (_same_spot(start, end) or _joined(town, start, end, two_way)):
@@ -112,21 +128,21 @@ def plan_trip(town: Town, origin: Any, destination: Any, *, weight: str, two_way
         least_rate = min(least_rate, _rates(xy, tails, heads, costs).min(initial=np.inf))
     stretches = [part[2] for part in parts]
     return Trip(
-        town,
-        weight,
-        two_way,
-        start,
-        end,
-        source,
-        target,
-        arcs,
-        stretches,
-        tail,
-        head,
-        cost,
-        xy,
-        least_rate,
-        warnings,
+        town=town,
+        weight=weight,
+        two_way=two_way,
+        origin=start,
+        destination=end,
+        source=source,
+        target=target,
+        town_arcs=arcs,
+        part_streets=stretches,
+        tail=tail,
+        head=head,
+        cost=cost,
+        xy=xy,
+        least_rate=least_rate,
+        warnings=warnings,
     )
 
 

@@ -5,12 +5,12 @@ from html import escape
 
 import streamlit as st
 
-from routing.anneal.qpu import cost
-from routing.errors import RoutingError
-from routing.options import Options
+from routing.comparison.result import SAME_COST, Result
 from routing.page import markup
 from routing.report import words
-from routing.result import SAME_COST, Result
+from routing.solve import estimate
+from routing.solve.options import Options
+from routing.support.errors import RoutingError
 
 
 def card(headline: str, body: str = "", kind: str = "") -> str:
@@ -22,7 +22,7 @@ def card(headline: str, body: str = "", kind: str = "") -> str:
 def show_result(result: Result, *, miles: bool) -> None:
     solver = f"Solver: {result.options.solver_name}, {result.solver_description}."
     before, after = (result.trimming_steps()[step]["junctions"] for step in (0, -1))
-    share = f"{before:,} junctions trimmed to {after:,}; {words.count(len(result.journal.rounds), 'round')}."
+    share = f"{before:,} junctions trimmed to {after:,}; {words.count(len(result.trace.rounds), 'round')}."
     snaps = [
         f"{end} is {words.distance(spot.snap_metres, miles=miles)} from the point given."
         for end, spot in zip("AB", (result.trip.origin, result.trip.destination), strict=True)
@@ -46,13 +46,13 @@ def offer_qpu(options: Options, start: Callable[[], None]) -> None:
     show_message(
         "The QPU is not set up" if obstacle else "Ready for the QPU",
         obstacle or "Nothing is sent until you press the button.",
-        cost.describe_estimate(options),
+        estimate.describe_estimate(options),
     )
     st.button("Run on the QPU", type="primary", disabled=bool(obstacle), on_click=start, width="stretch")
 
 
 def _qpu_obstacle() -> str | None:
-    from routing.anneal.qpu import leap
+    from routing.samplers.chip import leap
 
     try:
         leap.require_token()

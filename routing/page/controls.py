@@ -2,19 +2,20 @@
 
 import streamlit as st
 
-from routing.options import FORMULATIONS, METHODS, SOLVERS, TOPOLOGIES, WEIGHTS
+from routing.network.options import WEIGHTS
 from routing.page import settings, towns
+from routing.qubo.catalog import FORMULATIONS
+from routing.samplers.catalog import SOLVERS
+from routing.samplers.options import TOPOLOGIES
+from routing.solve.options import METHODS, OPTIONS
 
 _HELP = {
     "length": "The least distance.",
     "time": "The least time, at the speed limits.",
-    "directed": "A variable for each direction of each street.",
-    "undirected": "A variable for each street and junction. It ignores one-way signs.",
-    "hop": "A variable for each junction at each step. Small pieces only.",
-    "hop-exact": "As the hop model, with a fixed number of steps.",
+    **{name: entry.summary for name, entry in FORMULATIONS.items()},
     "tuned": "Ours: a small penalty, retuned between rounds.",
     "paper": "One model, with the paper's large penalty.",
-    **{name: f"{text[0].upper()}{text[1:]}." for name, text in SOLVERS.items()},
+    **{name: f"{entry.description[0].upper()}{entry.description[1:]}." for name, entry in SOLVERS.items()},
 }
 
 
@@ -40,7 +41,7 @@ def choices() -> None:
     towns.chooser()
     left, right = st.columns(2, gap="small")
     with left:
-        _choice("Formulation", "formulation", FORMULATIONS)
+        _choice("Formulation", "formulation", {name: entry.title for name, entry in FORMULATIONS.items()})
     with right:
         _choice("Method", "method", METHODS)
     left, right = st.columns(2, gap="small")
@@ -48,29 +49,23 @@ def choices() -> None:
         _choice("Route", "weight", WEIGHTS)
     with right:
         _choice("Solver", "solver", {name: name for name in SOLVERS})
-    _number("Qubit budget", "budget", "Automatic")
+    _number("budget")
     st.caption("The most variables in a model; less means more pieces.")
     with st.expander("Advanced"):
         st.radio("Units", settings.CHOICES["units"], key="units", horizontal=True)
-        _number("Seed", "seed", "Random")
-        _number("Time limit (s)", "time_limit", "None")
-        _number("Reads in each round", "reads", "Automatic")
-        if st.session_state.formulation.startswith("hop"):
-            _number("P, the junctions in a route", "hops", "Automatic")
-        if settings.is_chip():
-            _number("Anneal time (µs)", "anneal_time", "200")
-            _number("Chain strength, in penalties", "chain_strength", "Automatic")
-            _number("Cap on QPU time (s)", "qpu_time", "1")
+        for name in settings.RANGES:
+            if name != "budget" and settings.applies(name):
+                _number(name)
+        if settings.applies("topology"):
             st.selectbox("Chip", TOPOLOGIES, index=None, key="topology", placeholder="Automatic")
-        else:
-            _number("Sweeps in each round", "sweeps", "Automatic")
 
 
 def _choice(label: str, key: str, titles: dict[str, str]) -> None:
     st.caption(_HELP[st.selectbox(label, list(titles), key=key, format_func=titles.__getitem__)])
 
 
-def _number(label: str, key: str, when_empty: str) -> None:
+def _number(key: str) -> None:
+    label, when_empty = OPTIONS[key].label, OPTIONS[key].when_unset
     least, most = settings.RANGES[key]
     st.number_input(
         label, least, most, value=None, key=key, placeholder=when_empty, step=20 if key == "budget" else None

@@ -7,9 +7,9 @@ from importlib.resources import files
 import numpy as np
 import streamlit as st
 
+from routing.comparison.result import Result
 from routing.page import markup, variants
 from routing.report import exports, maps, words
-from routing.result import Result
 
 _CITY_JUNCTIONS = 5000
 
@@ -50,13 +50,13 @@ def _streets(result: Result, *, miles: bool) -> None:
 def _anneal(result: Result, *, miles: bool) -> None:
     from routing.report import plots
 
-    journal = result.journal
+    trace = result.trace
     markup.small_print(
         words.work(result),
         words.speed(result),
-        (journal.rounds and f"Time by stage: {words.stages(result)}.") or None,
+        (trace.rounds and f"Time by stage: {words.stages(result)}.") or None,
     )
-    if not journal.frames:
+    if not trace.frames:
         return
     left, right = st.columns(2, gap="large")
     with left:
@@ -70,8 +70,8 @@ def _anneal(result: Result, *, miles: bool) -> None:
         st.markdown("**Energies of the reads**")
         st.altair_chart(plots.energies(result), width="stretch")
         st.caption(
-            f"From {words.count(len(journal.frames), 'recorded round')}. "
-            f"In all, {journal.valid_reads:,} of {journal.reads:,} "
+            f"From {words.count(len(trace.frames), 'recorded round')}. "
+            f"In all, {trace.valid_reads:,} of {trace.reads:,} "
             "reads held a route. A clean route's energy is its cost."
         )
 
@@ -80,14 +80,14 @@ def _model(result: Result, *, miles: bool) -> None:
     from routing.report import plots
 
     markup.small_print(words.work(result))
-    if not ((visit := result.largest) and visit.model):
+    if not ((attempt := result.largest) and attempt.model):
         return
     left, right = st.columns(2, gap="large")
     with left:
         st.markdown("**The matrix Q**")
-        places = visit.formulation.positions(visit.piece.xy)
-        st.altair_chart(plots.matrix(visit.model, np.argsort(places[:, 0], kind="stable")), width="stretch")
-        order = "step by step" if result.options.formulation.startswith("hop") else "from west to east"
+        places = attempt.formulation.positions(attempt.piece.xy)
+        st.altair_chart(plots.matrix(attempt.model, np.argsort(places[:, 0], kind="stable")), width="stretch")
+        order = attempt.formulation.variable_order
         st.caption(
             f"The largest model in its first round, with variables {order}. "
             "Blue entries reward a pair; orange ones penalise it."

@@ -5,12 +5,12 @@ import threading
 import time
 from collections.abc import Hashable, Sequence
 
-from routing.anneal.journal import Progress
-from routing.comparison import solve
-from routing.errors import RoutingError
+from routing.comparison.result import Result
+from routing.comparison.run import solve
 from routing.network.trip import Trip
-from routing.options import Options
-from routing.result import Result
+from routing.solve.options import Options
+from routing.solve.trace import Progress
+from routing.support.errors import RoutingError
 
 _ABANDONED_SECONDS = 20.0
 _log = logging.getLogger(__name__)

@@ -5,15 +5,15 @@ from importlib.resources import files
 
 import streamlit as st
 
-from routing.comparison import plan
-from routing.errors import NoRouteError, RoutingError
-from routing.network.snap import Spot, locate
+from routing.comparison.result import Result
+from routing.comparison.run import plan
+from routing.network.places.snap import Spot, locate
 from routing.network.town import Town
 from routing.network.trip import Trip
 from routing.page import answer, controls, details, map_view, markup, settings, towns, variants
 from routing.page.jobs import Job, explain
 from routing.report import words
-from routing.result import Result
+from routing.support.errors import NoRouteError, RoutingError
 
 _QUICK_SECONDS = 0.4  # a solve this short is waited for, so that it costs no second run
 _MASTHEAD = (
@@ -84,7 +84,7 @@ def _render() -> None:
 def _show_answer(planned: _Plan, outcome: Result | str | None, *, miles: bool) -> None:
     if isinstance(outcome, Result):
         answer.show_result(outcome, miles=miles)
-        if outcome.journal.stopped == "interrupted":
+        if outcome.trace.stopped == "interrupted":
             st.button("Solve again", on_click=_forget_job, width="stretch")
     elif outcome:
         answer.show_message("That could not be solved", outcome)
@@ -113,7 +113,7 @@ def _plan(town: Town) -> _Plan:
         state.origin.strip(),
         state.destination.strip(),
         options.weight,
-        options.formulation == "undirected",
+        options.formulation_entry.two_way,
     )
     if "plan" not in state or state.plan.key != key:
         planned = _Plan(key)
@@ -139,7 +139,7 @@ def _job(planned: _Plan) -> Job | None:
     key = planned.key, options
     if "job" in state and state.job.key != key:
         state.pop("job").stop()
-    if "job" not in state and planned.trip and options.solver != "qpu":
+    if "job" not in state and planned.trip and not options.solver_entry.is_metered:
         state.job = Job(key, [(planned.trip, options)], record=True)
     return state.get("job")
 

@@ -14,12 +14,12 @@ from pathlib import Path
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from routing.files import write_text
-from routing.network.snap import Spot
+from routing.comparison.result import Result
+from routing.network.places.snap import Spot
 from routing.network.town import Town
 from routing.page.settings import MAX_TEXT
 from routing.report import maps, scene
-from routing.result import Result
+from routing.support.files import write_text
 
 
 def show(

@@ -7,14 +7,16 @@ from typing import Any
 
 import streamlit as st
 
-from routing.anneal.qpu import cost, leap
-from routing.errors import RoutingError
 from routing.network.load import load_network
-from routing.network.saved import BUNDLED, DEFAULT_TOWN, saved_towns
-from routing.options import SOLVERS, TOPOLOGIES, Options
+from routing.network.storage.saved import BUNDLED, DEFAULT_TOWN, saved_towns
 from routing.paper import charts, example, growth, histograms, penalties, tables
 from routing.paper.example import PUBLISHED
 from routing.paper.tables import Document, Table
+from routing.samplers.catalog import SOLVERS
+from routing.samplers.chip import leap
+from routing.samplers.options import DEFAULT_CAP_SECONDS, TOPOLOGIES
+from routing.solve.options import Options
+from routing.support.errors import RoutingError
 
 _MOST_READS = 10_000
 
@@ -84,7 +86,7 @@ def _histograms() -> None:
     )
     wide, *narrow = st.columns([2, 1, 1])
     solver = wide.selectbox(
-        "Solver", SOLVERS, format_func=lambda name: f"{name}: {SOLVERS[name]}", key="paper_solver"
+        "Solver", SOLVERS, format_func=lambda name: f"{name}: {SOLVERS[name].description}", key="paper_solver"
     )
     reads = narrow[0].number_input("Reads", 1, _MOST_READS, histograms.READS, 100, key="paper_reads")
     seed = narrow[1].number_input("Seed", 0, 2**31, 1, key="paper_seed")
@@ -105,7 +107,7 @@ def _histograms() -> None:
 def _from_qpu(reads: int, seed: int) -> Document | None:
     """Only the button submits. Its last answer stays with this visitor."""
     cap = st.number_input(
-        "Cap on QPU time, in seconds", 0.01, None, cost.DEFAULT_CAP_SECONDS, 1.0, key="paper_cap"
+        "Cap on QPU time, in seconds", 0.01, None, DEFAULT_CAP_SECONDS, 1.0, key="paper_cap"
     )
     options, obstacle = Options(solver="qpu", reads=reads, seed=seed, qpu_time=cap), None
     try:

@@ -3,43 +3,23 @@
 import math
 import secrets
 from collections.abc import Collection
-from dataclasses import fields
 from typing import Any
 
 import streamlit as st
 
-from routing.errors import quoted
-from routing.options import (
-    FORMULATIONS,
-    MAX_READS,
-    MAX_SWEEPS,
-    METHODS,
-    SOLVERS,
-    TOPOLOGIES,
-    WEIGHTS,
-    Options,
-)
 from routing.page import towns
+from routing.qubo.catalog import FORMULATIONS
+from routing.samplers.catalog import SOLVERS
+from routing.solve.options import OPTIONS, Options
+from routing.support.errors import quoted
 
 MAX_TEXT = 300
 CHOICES: dict[str, Collection[str]] = {
-    "weight": WEIGHTS,
-    "formulation": FORMULATIONS,
-    "method": METHODS,
-    "solver": SOLVERS,
-    "topology": TOPOLOGIES,
+    **{name: option.choices for name, option in OPTIONS.items() if option.choices},
     "units": ("km", "miles"),
 }
 RANGES: dict[str, tuple[Any, Any]] = {
-    "budget": (1, 10_000_000),
-    "seed": (0, 2**53 - 1),
-    "hops": (2, 10_000),
-    "reads": (1, MAX_READS),
-    "sweeps": (1, MAX_SWEEPS),
-    "time_limit": (0.01, 86_400.0),
-    "anneal_time": (0.5, 2000.0),
-    "chain_strength": (0.01, 100.0),
-    "qpu_time": (0.01, 3600.0),
+    name: limits for name, option in OPTIONS.items() if (limits := option.form_range or option.whole_range)
 }
 _DEFAULTS = {**Options().to_dict(), "units": "km"}
 _ENDS = {"from": "origin", "to": "destination"}
@@ -61,14 +41,15 @@ def prepare() -> list[str]:
 
 def options() -> Options:
     """Hidden settings are left out, so that they cannot change a result unseen."""
+    return Options(**{name: st.session_state[name] for name in OPTIONS if applies(name)})
+
+
+def applies(name: str) -> bool:
+    """Whether an option has any effect on the chosen solver and formulation."""
     state = st.session_state
-    hidden = {"sweeps"} if is_chip() else {"anneal_time", "chain_strength", "qpu_time", "topology"}
-    hidden |= set() if state.formulation.startswith("hop") else {"hops"}
-    return Options(**{field.name: state[field.name] for field in fields(Options) if field.name not in hidden})
-
-
-def is_chip() -> bool:
-    return st.session_state.solver.startswith("qpu")
+    if name == "hops":
+        return FORMULATIONS[state.formulation].takes_hops
+    return OPTIONS[name].only_on in (None, "chip" if SOLVERS[state.solver].is_chip else "cpu")
 
 
 def save_in_link() -> None:

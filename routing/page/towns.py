@@ -5,13 +5,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from routing.errors import RoutingError, quoted
-from routing.network import saved, tags
+from routing.network.formats.sources import SUFFIXES, read_file
 from routing.network.load import load_named
-from routing.network.sources import SUFFIXES, read_file
+from routing.network.rules import tags
+from routing.network.storage import saved
 from routing.network.town import Town
 from routing.network.trip import example_trip
 from routing.page import markup
+from routing.support.errors import RoutingError, quoted
 
 UPLOAD = "(uploaded)"
 _OFFERED = "Blacksburg, Virginia"
@@ -111,7 +112,7 @@ def _add_town() -> None:
 
 
 def _download(place: str, mode: str) -> str:
-    from routing.network.download import Request, fetch
+    from routing.network.online.download import Request, fetch
 
     if not place.strip():
         raise RoutingError(f"No place is named; type one, such as '{_OFFERED}'.")

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import streamlit as st
 
-from routing.comparison import plan
-from routing.errors import NoRouteError
-from routing.options import FORMULATIONS, METHODS
+from routing.comparison.result import Result
+from routing.comparison.run import plan
 from routing.page import markup
 from routing.page.jobs import Job
+from routing.qubo.catalog import FORMULATIONS
 from routing.report import words
-from routing.result import Result
+from routing.solve.options import METHODS
+from routing.support.errors import NoRouteError
 
 _SECONDS_EACH = 15.0
 
@@ -41,16 +42,16 @@ def tab(result: Result, *, miles: bool) -> None:
         return
     rows, faults = [], []
     for (_, options), outcome in zip(job.tasks, job.outcomes, strict=False):
-        name = f"{FORMULATIONS[options.formulation]}, {options.method}"
+        name = f"{options.formulation_entry.title}, {options.method}"
         if isinstance(outcome, str):
             faults.append(f"{name}: {outcome}")
             continue
         _, *figures = words.table(outcome, miles=miles)[0]
-        sizes = [outcome.largest.formulation.size if outcome.largest else 0, len(outcome.journal.visits)]
+        sizes = [outcome.largest.formulation.size if outcome.largest else 0, len(outcome.trace.attempts)]
         rows.append(
             [
                 name,
-                words.verdict(outcome) + " (cut short)" * bool(outcome.journal.stopped),
+                words.verdict(outcome) + " (cut short)" * bool(outcome.trace.stopped),
                 *figures,
                 *(f"{size:,}" for size in sizes),
             ]

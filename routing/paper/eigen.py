@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from routing.arrays import Array
-from routing.errors import RoutingError
+from routing.support.arrays import Array
+from routing.support.errors import RoutingError
 
 _DENSE_STATES = 64
 _BLOCK, _KEPT, _BASIS = 3, 9, 24

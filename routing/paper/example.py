@@ -1,14 +1,14 @@
 """The graph of Fig. 2 and its three models, beside the figures that Krauss and McCollum published."""
 
-from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import networkx as nx
 
-from routing.models import formulate
+from routing.api.models import formulate
 from routing.paper.spectrum import Progress, even_spectrum, every_state, quiet, resolved_spectrum
-from routing.qubo.model import Formulation, Model
-from routing.qubo.undirected import Undirected
+from routing.qubo.catalog import FORMULATIONS
+from routing.qubo.formulation import Formulation
+from routing.support.model import Model
 
 VERTICES = ("s", "1", "2", "t")
 EDGES = (("s", "1", 5), ("s", "2", 5), ("1", "2", 2), ("1", "t", 2), ("2", "t", 10))
@@ -35,13 +35,12 @@ def tabled(name: str) -> Formulation:
     graph = nx.Graph()
     graph.add_nodes_from(VERTICES)
     graph.add_weighted_edges_from(EDGES)
-    return formulate(graph, "s", "t", name, HOPS if name == "hop" else None)
+    return formulate(graph, "s", "t", name, HOPS if FORMULATIONS[name].takes_hops else None)
 
 
 def annealed(name: str) -> Formulation:
     """The model whose spectrum §VII draws. There the undirected model's two ends are still variables."""
-    form = tabled(name)
-    return Undirected(form.graph, end_variables=True) if name == "undirected" else form
+    return tabled(name).with_end_variables()
 
 
 def ground_route(form: Formulation, model: Model) -> dict[str, Any]:
@@ -66,15 +65,8 @@ def reproduce(name: str, progress: Progress = quiet) -> dict[str, Any]:
         "difference": {key: even[key] / value - 1 for key, value in paper.items()},
         "resolved": resolved_spectrum(bqm, progress).to_dict(),
         "penalty": penalty,
-        "labels": [_short(name, label) for label in form.labels(VERTICES)],
+        "labels": [form.short_label(label) for label in form.labels(VERTICES)],
         "matrix": model.matrix().tolist(),
         "offset": model.offset,
         "route": ground_route(form, model),
     }
-
-
-def _short(name: str, label: Hashable) -> str:
-    assert isinstance(label, tuple)
-    if name == "undirected":
-        return "–".join(label[1:])
-    return ("@" if name == "hop" else "→").join(map(str, label))

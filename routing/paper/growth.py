@@ -9,16 +9,16 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from routing.arrays import cheapest_arcs
-from routing.errors import RoutingError
-from routing.models import formulate
+from routing.api.models import formulate
 from routing.network.connectivity import core
 from routing.network.town import Town
 from routing.paper.spectrum import Progress, quiet
 from routing.qubo.directed import Directed
-from routing.qubo.hop import MAX_COUPLERS, Hop
-from routing.qubo.model import Formulation
+from routing.qubo.formulation import Formulation
+from routing.qubo.hop import Hop
 from routing.qubo.undirected import Undirected
+from routing.support.arrays import cheapest_arcs
+from routing.support.errors import RoutingError
 
 _SIZES = [first * 10**power for power in range(1, 7) for first in (1, 3)]
 _REPEATS, _REPEAT_SECONDS = 5, 0.05
@@ -62,7 +62,7 @@ def _measure(cut: nx.DiGraph) -> dict[str, Any]:
         "junctions": len(cut),
         "arcs": cut.number_of_edges(),
         "hops": hops,
-        "hop": _build(partial(Hop, one_way, hops, exact=False)),
+        "hop": _build(partial(Hop, one_way, hops)),
         "directed": _build(partial(Directed, one_way)),
         "undirected": _build(partial(Undirected, two_way)),
         "dijkstra_seconds": _fastest(partial(nx.dijkstra_path, cut, source, target)),
@@ -72,7 +72,7 @@ def _measure(cut: nx.DiGraph) -> dict[str, Any]:
 
 def _build(make: Callable[[], Formulation]) -> dict[str, Any]:
     form = make()
-    built = not (isinstance(form, Hop) and form.couplers > MAX_COUPLERS)
+    built = form.fits(form.size)  # only a limit on couplers can refuse that budget
     seconds = _fastest(lambda: make().build(form.paper_penalty())) if built else None
     return {"qubits": form.size, "built": built, "seconds": seconds}
 

@@ -7,18 +7,20 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from routing.anneal.lanes import Samples, unpack
-from routing.anneal.qpu import cost
-from routing.anneal.registry import make_solver
-from routing.anneal.solvers import Anneal
-from routing.errors import AllowanceSpentError, SolverError
-from routing.options import SOLVERS, Options
 from routing.paper import example
 from routing.paper.spectrum import Progress, every_state, quiet
-from routing.qubo.model import Formulation, Model
+from routing.qubo.formulation import Formulation
+from routing.samplers.catalog import make_solver
+from routing.samplers.chip import cost
+from routing.samplers.lanes import Samples, unpack
+from routing.samplers.options import SamplerOptions
+from routing.samplers.session import Anneal
+from routing.solve.options import Options
+from routing.support.errors import AllowanceSpentError, SolverError
+from routing.support.model import Model
 
 if TYPE_CHECKING:
-    from routing.anneal.qpu.solver import ChipSolver
+    from routing.samplers.chip.solver import ChipSolver
 
 READS = 2000
 SWEEPS = (1, 10, 100, 1000)
@@ -34,16 +36,16 @@ def qpu_seconds(options: Options) -> float:
 def describe_estimate(options: Options) -> str:
     return (
         f"Estimated QPU access time for all {len(MICROSECONDS)} anneal lengths: "
-        f"about {qpu_seconds(options):.2g} s, capped at {cost.cap_seconds(options):g} s."
+        f"about {qpu_seconds(options):.2g} s, capped at {options.cap_seconds:g} s."
     )
 
 
-def check_cap(options: Options, needed: float) -> None:
+def check_cap(options: SamplerOptions, needed: float) -> None:
     """Refuses before the first job, so that no time is spent on half a figure."""
-    if needed > cost.cap_seconds(options):
+    if needed > options.cap_seconds:
         raise AllowanceSpentError(
             f"The histograms need about {needed:.2g} s of QPU time, over the cap of "
-            f"{cost.cap_seconds(options):g} s; raise the QPU time or lower the reads."
+            f"{options.cap_seconds:g} s; raise the QPU time or lower the reads."
         )
 
 
@@ -76,11 +78,10 @@ def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, A
             runs.append({"length": length if unit else None, **_tally(form, model, samples)})
         report = solver.report()
     if report:
-        for of_one_trip in ("anneal_time", "estimated_seconds"):
-            report.pop(of_one_trip, None)
+        del report["anneal_time"]  # each run has its own
     return {
         "solver": options.solver_name,
-        "description": SOLVERS.get(options.solver_name, "a dimod sampler"),
+        "description": options.solver_entry.description,
         "chip": report,
         "seed": seed,
         "unit": unit,

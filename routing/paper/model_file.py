@@ -7,7 +7,6 @@ from typing import Any
 import dimod
 import numpy as np
 
-from routing.errors import RoutingError, first_line, quoted
 from routing.paper.spectrum import (
     MAX_QUBITS,
     Progress,
@@ -17,6 +16,7 @@ from routing.paper.spectrum import (
     resolved_spectrum,
 )
 from routing.report.exports import MODEL_VERSION
+from routing.support.errors import RoutingError, first_line, quoted
 
 _MAX_BYTES = 20_000_000
 _MEND = "give a file from `qroute qubo`, or the JSON of dimod's `bqm.to_serializable()`."

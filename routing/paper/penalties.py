@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from routing.anneal import prices
-from routing.anneal.recipes import FRESH
-from routing.anneal.registry import make_solver
-from routing.arrays import Array
-from routing.options import Options
 from routing.paper import example
 from routing.paper.spectrum import Progress, chip_scale, every_state, quiet, resolved_spectrum
-from routing.qubo.model import Formulation, Model
+from routing.qubo.formulation import Formulation
+from routing.samplers.catalog import make_solver
+from routing.solve import prices
+from routing.solve.options import Options
+from routing.solve.price_schedules import FRESH
+from routing.support.arrays import Array
+from routing.support.model import Model
 
 SERIES = {**{name: each.title for name, each in example.PUBLISHED.items()}, "priced": "Directed, priced"}
 PENALTIES = (48.0, 24.0, 12.0, 6.0, 4.0, 3.0, 1.5, 0.75)

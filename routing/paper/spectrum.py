@@ -11,9 +11,9 @@ from typing import Any
 import dimod
 import numpy as np
 
-from routing.arrays import Array
-from routing.errors import RoutingError
 from routing.paper.eigen import lowest_two
+from routing.support.arrays import Array
+from routing.support.errors import RoutingError
 
 MAX_QUBITS = 16
 PAPER_POINTS = 21

@@ -1,20 +1,40 @@
 """The directed edge formulation (§V): a variable for each arc, and flow conserved at each junction."""
 
 from collections.abc import Hashable, Sequence
+from typing import Self
 
+import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from routing.arrays import LANES, Array
-from routing.compiled import compiled
 from routing.extract.graph import Graph
-from routing.qubo.model import Model, penalised, sum_of_costs
+from routing.extract.piece import Piece
+from routing.qubo.constraints import penalised
+from routing.qubo.formulation import Formulation, Request, sum_of_costs
+from routing.support.arrays import LANES, Array
+from routing.support.compiled import compiled
+from routing.support.model import Model
 
 
-class Directed:
+class Directed(Formulation):
+    driver = "prices"
+    takes_negative_cycles = False
+
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.size = len(graph.tail)
+
+    @classmethod
+    def for_piece(cls, piece: Piece, request: Request) -> Sequence[Self]:
+        return [cls(piece)]
+
+    @classmethod
+    def for_graph(cls, graph: Graph, given: nx.Graph, hops: int | None) -> Self:
+        return cls(graph)
+
+    @classmethod
+    def untrimmed_size(cls, junctions: int, arcs: int, hops: int | None) -> int:
+        return arcs
 
     def labels(self, names: Sequence[Hashable]) -> list[Hashable]:
         return [

@@ -2,17 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from typing import Any, Self
 
+import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from routing.arrays import Array
 from routing.extract.graph import Graph
-from routing.qubo.model import Model, penalised, sum_of_costs
+from routing.extract.piece import Piece
+from routing.qubo.constraints import penalised
+from routing.qubo.formulation import Formulation, PenaltyTuning, Request, sum_of_costs
+from routing.support.arrays import Array
+from routing.support.errors import RoutingError
+from routing.support.model import Model
+
+_TUNED_BUDGET = 80
 
 
-class Undirected:
+class Undirected(Formulation):
     """The junctions' variables come first. The two ends are fixed at 1, as in §IX, unless `end_variables`."""
+
+    # With a share above a half the lowest state is right; lower still, samples are often better.
+    tuning = PenaltyTuning(reads=256, sweeps=100, temperatures=(0.6, 0.1), penalty_shares=(0.55, 0.2, 0.07))
 
     def __init__(self, graph: Graph, *, end_variables: bool = False) -> None:
         self.graph = graph
@@ -23,10 +34,39 @@ class Undirected:
         self._junctions = np.delete(np.arange(graph.count), [] if end_variables else self._ends)
         self.size = len(self._junctions) + len(self.edges)
 
+    @classmethod
+    def for_piece(cls, piece: Piece, request: Request) -> Sequence[Self]:
+        return [cls(piece)]
+
+    @classmethod
+    def for_graph(cls, graph: Graph, given: nx.Graph, hops: int | None) -> Self:
+        if given.is_directed():
+            raise RoutingError(
+                "The undirected model cannot take a directed graph, as it knows no one-way edges; "
+                "pass graph.to_undirected(), or choose the directed model."
+            )
+        if any(cost < 0 for *_, cost in given.edges(data="weight")):
+            raise RoutingError("The undirected model cannot take a negative cost; choose a hop model.")
+        return cls(graph)
+
+    @classmethod
+    def untrimmed_size(cls, junctions: int, arcs: int, hops: int | None) -> int:
+        return junctions - 2 + (arcs + 1) // 2
+
+    @classmethod
+    def default_budget(cls, request: Request) -> int | None:
+        return _TUNED_BUDGET if request.is_tuned else None
+
     def labels(self, names: Sequence[Hashable]) -> list[Hashable]:
         ends = zip(self.graph.tail[self.edges].tolist(), self.graph.head[self.edges].tolist(), strict=True)
         junctions: list[Hashable] = [("vertex", names[junction]) for junction in self._junctions.tolist()]
         return junctions + [("edge", names[one], names[other]) for one, other in ends]
+
+    def short_label(self, label: Any) -> str:
+        return "–".join(label[1:])
+
+    def with_end_variables(self) -> Self:
+        return type(self)(self.graph, end_variables=True)
 
     def positions(self, xy: Array) -> Array:
         middles = (xy[self.graph.tail[self.edges]] + xy[self.graph.head[self.edges]]) / 2

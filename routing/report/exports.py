@@ -8,15 +8,15 @@ from xml.etree import ElementTree
 import numpy as np
 
 from routing import __version__
-from routing.anneal.journal import Visit
-from routing.arrays import Array
-from routing.errors import RoutingError
+from routing.comparison.result import FORMAT_VERSION, Result
+from routing.comparison.route import plain_id
 from routing.network.town import CREDIT
 from routing.network.trip import Trip
-from routing.options import Options
 from routing.report import words
-from routing.result import FORMAT_VERSION, Result
-from routing.route import plain_id
+from routing.solve.options import Options
+from routing.solve.trace import Attempt
+from routing.support.arrays import Array
+from routing.support.errors import RoutingError
 
 MODEL_VERSION = 1
 _TIGHT = 1.05  # times a known route's cost: enough to keep the best route lowest in every formulation
@@ -90,24 +90,22 @@ def gpx(result: Result) -> str:
 
 
 def solved_model_json(result: Result) -> str:
-    if not (visit := result.largest):
+    if not (attempt := result.largest):
         raise RoutingError("This trip has no model, as nothing was solved; choose two different ends.")
-    return model_json(result.trip, result.options, visit, visit.best_cost)
+    return model_json(result.trip, result.options, attempt, attempt.best_cost)
 
 
 def model_json(
-    trip: Trip, options: Options, visit: Visit, known_cost: float, penalty: float | None = None
+    trip: Trip, options: Options, attempt: Attempt, known_cost: float, penalty: float | None = None
 ) -> str:
     """A piece's model, without prices, so that its lowest state is its best route, in dimod's format."""
-    piece, formulation, ids = visit.piece, visit.formulation, trip.town.ids
+    piece, formulation = attempt.piece, attempt.formulation
 
     def name(junction: int) -> Any:
-        return (
-            plain_id(ids[junction]) if junction < len(ids) else ("origin", "destination")[junction - len(ids)]
-        )
+        return plain_id(trip.node_name(junction))
 
     if penalty is None:
-        is_tight = options.method == "tuned" and 0 < known_cost < np.inf and not options.hops
+        is_tight = options.is_tuned and 0 < known_cost < np.inf and not options.hops
         penalty = _TIGHT * known_cost if is_tight else formulation.paper_penalty()
     names = [name(junction) for junction in piece.junctions.tolist()]
     labels = formulation.labels([json.dumps(each) if isinstance(each, list) else each for each in names])
@@ -116,10 +114,10 @@ def model_json(
         "network": trip.town.name,
         **{key: getattr(options, key) for key in ("weight", "formulation", "method")},
         "penalty": penalty,
-        "hops": getattr(formulation, "length", None),
+        "hops": formulation.hops,
         "source": names[piece.source],
         "target": names[piece.target],
-        "exact": bool(visit.floor_outside >= known_cost),
+        "exact": bool(attempt.bound_outside >= known_cost),
         "arcs": [
             {
                 "nodes": [names[tail], *map(name, trip.head[piece.expand(np.array([arc]))].tolist())],

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import folium
 
+from routing.comparison.result import Result
 from routing.report import scene, words
-from routing.result import Result
 
 _ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<>&$`'"}
 

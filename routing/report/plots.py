@@ -4,9 +4,9 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from routing.qubo.model import Model
+from routing.comparison.result import Result
 from routing.report.scene import ANNEALED, DIJKSTRA
-from routing.result import Result
+from routing.support.model import Model
 
 _GREY, _PURPLE = "#8d93a0", "#8b6fe0"
 _MOST_POINTS, _CELLS, _BINS = 600, 64, 40
@@ -14,7 +14,7 @@ _LEGEND = alt.Legend(orient="bottom", title=None, labelLimit=0)
 
 
 def convergence(result: Result) -> alt.Chart | alt.LayerChart:
-    rounds, best = result.journal.rounds, result.dijkstra.cost
+    rounds, best = result.trace.rounds, result.dijkstra.cost
     kept = np.unique(np.linspace(0, len(rounds) - 1, _MOST_POINTS).round().astype(int))
     colours = {"Best route so far": ANNEALED, "Lower bound from the prices": _PURPLE, "Dijkstra": DIJKSTRA}
     rows = [
@@ -42,7 +42,7 @@ def convergence(result: Result) -> alt.Chart | alt.LayerChart:
 
 
 def energies(result: Result) -> alt.Chart | alt.LayerChart:
-    frames = result.journal.frames
+    frames = result.trace.frames
     energy, valid, counts = (
         np.concatenate([getattr(frame, name) for frame in frames]) for name in ("energies", "valid", "counts")
     )

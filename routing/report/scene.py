@@ -1,21 +1,22 @@
 """What the map draws, as plain data for assets/map.js."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
-from routing.arrays import Array
+from routing.comparison.result import Result
+from routing.comparison.route import Route
 from routing.network.geometry import part_of_line
 from routing.network.town import Town
-from routing.options import FORMULATIONS
+from routing.qubo.catalog import FORMULATIONS
 from routing.report import words
-from routing.result import Result
-from routing.route import Route
+from routing.support.arrays import Array
 
 # Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
 ANNEALED, DIJKSTRA = "#E69F00", "#0072B2"
-_VARIANT_COLOURS = {"directed": ANNEALED, "undirected": "#CC79A7", "hop": "#009E73", "hop-exact": "#8c6d5a"}
+_VARIANT_COLOURS = dict(zip(FORMULATIONS, cycle((ANNEALED, "#CC79A7", "#009E73", "#8c6d5a", "#D55E00"))))
 _TICKS = 1e6  # to a degree
 _MOST_REPLAYED_STREETS = 150_000
 
@@ -44,7 +45,7 @@ def of_result(result: Result, variants: Sequence[Result] = (), *, miles: bool = 
     routes = [line(result.dijkstra, "Dijkstra", "dijkstra", DIJKSTRA)]
     for each in variants:
         if each.annealed:
-            name = f"{FORMULATIONS[each.options.formulation]}, {each.options.method}"
+            name = f"{each.options.formulation_entry.title}, {each.options.method}"
             routes.append(
                 line(each.annealed, name, each.options.method, _VARIANT_COLOURS[each.options.formulation])
             )
@@ -59,29 +60,29 @@ def of_result(result: Result, variants: Sequence[Result] = (), *, miles: bool = 
     parts = [
         _points(part_of_line(trip.town.line(edge), start, end)) for edge, start, end in trip.part_streets
     ]
-    pieces = list({id(visit.piece): visit.piece for visit in result.journal.visits}.values())
+    pieces = list({id(attempt.piece): attempt.piece for attempt in result.trace.attempts}.values())
     return {
         "routes": routes,
         "parts": parts,
-        "pieces": [_street_numbers(result, piece.streets()) for piece in pieces],
+        "pieces": [_street_numbers(result, piece.trip_arcs()) for piece in pieces],
         "frames": _frames(result, miles),
     }
 
 
 def _frames(result: Result, miles: bool) -> list[dict[str, Any]]:
-    journal, frames = result.journal, []
-    stride = 1 + sum(len(frame.arcs) for frame in journal.frames) // _MOST_REPLAYED_STREETS
-    last = max((at for at, frame in enumerate(journal.frames) if frame.valid.any()), default=-1)
-    for frame in journal.frames[last::-stride][::-1]:  # up to the last that held a route
-        best = journal.rounds[frame.round - 1].best_cost
+    trace, frames = result.trace, []
+    stride = 1 + sum(len(frame.arcs) for frame in trace.frames) // _MOST_REPLAYED_STREETS
+    last = max((at for at, frame in enumerate(trace.frames) if frame.valid.any()), default=-1)
+    for frame in trace.frames[last::-stride][::-1]:  # up to the last that held a route
+        best = trace.rounds[frame.round - 1].best_cost
         found = (
             f"best {words.cost(best, result.options.weight, miles=miles)}"
             if best < np.inf
             else "no route yet"
         )
-        piece = f", piece {frame.piece + 1}" if len(journal.visits) > 1 else ""
-        on = _street_numbers(result, journal.visits[frame.piece].piece.expand(frame.arcs))
-        frames.append({"label": f"Round {frame.round} of {len(journal.rounds)}{piece}: {found}", "on": on})
+        piece = f", piece {frame.piece + 1}" if len(trace.attempts) > 1 else ""
+        on = _street_numbers(result, trace.attempts[frame.piece].piece.expand(frame.arcs))
+        frames.append({"label": f"Round {frame.round} of {len(trace.rounds)}{piece}: {found}", "on": on})
     return frames
 
 

@@ -1,9 +1,9 @@
 """A result in plain words."""
 
-from routing.anneal.journal import Progress
-from routing.network.snap import Spot
-from routing.result import SAME_COST, Result
-from routing.route import Route
+from routing.comparison.result import SAME_COST, Result
+from routing.comparison.route import Route
+from routing.network.places.snap import Spot
+from routing.solve.trace import Progress
 
 _MILE, _FOOT = 1609.344, 0.3048
 
@@ -69,19 +69,19 @@ def speed(result: Result) -> str | None:
 
 def work(result: Result) -> str:
     """The classical share, and the annealer's."""
-    journal, largest = result.journal, result.largest
+    trace, largest = result.trace, result.largest
     if not largest:
         return "No model was solved."
     couplers = len(largest.model.values) if largest.model else 0
     sizes = f"{count(largest.formulation.size, 'variable')} and {count(couplers, 'coupler')}"
     models = (
         f"one model of {sizes}"
-        if len(journal.visits) == 1
-        else f"{len(journal.visits)} models, the largest of {sizes}"
+        if len(trace.attempts) == 1
+        else f"{len(trace.attempts)} models, the largest of {sizes}"
     )
     return (
         f"Trimming took {len(result.trip.town.ids):,} junctions down to {largest.piece.count:,}. "
-        f"The solver ran {count(len(journal.rounds), 'round')} on {models}."
+        f"The solver ran {count(len(trace.rounds), 'round')} on {models}."
     )
 
 

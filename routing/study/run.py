@@ -11,23 +11,23 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from routing.anneal.qpu import cost
-from routing.cores import usable_cores
-from routing.errors import RoutingError, SolverError, quoted
-from routing.files import write_text
 from routing.network.town import Town
-from routing.options import Options
-from routing.study import folder
-from routing.study.backlog import Backlog
-from routing.study.exports import write_routes, write_table
-from routing.study.journal import Journal
-from routing.study.kit import Kit
-from routing.study.local import MAX_WORKERS, run_locally
-from routing.study.record import check_same_study, command_line, make_record
-from routing.study.rows import Job, Outcome
-from routing.study.sheet import read_trips
-from routing.study.summary import summarise
-from routing.study.trips import RandomTrips, Request, check_random_trips
+from routing.solve import estimate
+from routing.solve.options import Options
+from routing.study.inputs.sheet import read_trips
+from routing.study.inputs.trips import RandomTrips, Request, check_random_trips
+from routing.study.reporting.exports import write_routes, write_table
+from routing.study.reporting.summary import summarise
+from routing.study.running.backlog import Backlog
+from routing.study.running.local import MAX_WORKERS, run_locally
+from routing.study.running.payload import Kit
+from routing.study.storage import folder
+from routing.study.storage.journal import Journal
+from routing.study.storage.record import check_same_study, command_line, make_record
+from routing.study.storage.rows import Job, Outcome
+from routing.support.cores import usable_cores
+from routing.support.errors import RoutingError, SolverError, quoted
+from routing.support.files import write_text
 
 FORMAT_VERSION = 1
 MAX_SETTINGS = 100
@@ -60,10 +60,10 @@ def run_study(
         raise RoutingError(f"The study would overwrite {trips}, its own input; give another --out folder.")
     asked = trips if isinstance(trips, int) else read_trips(trips, town)
     count = asked if isinstance(asked, int) else len(asked)
-    if qpu_total is None and (metered := [each for each in settings if each.solver == "qpu"]):
-        estimate = count * sum(map(cost.trip_seconds, metered))
+    if qpu_total is None and (metered := [each for each in settings if each.solver_entry.is_metered]):
+        seconds = count * sum(map(estimate.trip_seconds, metered))
         raise RoutingError(
-            f"This study would use about {estimate:,.2f} s of QPU time; give --qpu-total SECONDS as its cap."
+            f"This study would use about {seconds:,.2f} s of QPU time; give --qpu-total SECONDS as its cap."
         )
     with folder.open_folder(out) as journal:
         kept = journal.record
@@ -115,21 +115,21 @@ def _run(
     metered = [number for number in left if left[number] and kit.settings[number - 1].solver == "qpu"]
     free = [number for number in left if left[number] and number not in metered]
     if metered:
-        estimate = sum(left[number] * cost.trip_seconds(kit.settings[number - 1]) for number in metered)
+        seconds = sum(left[number] * estimate.trip_seconds(kit.settings[number - 1]) for number in metered)
         _log.info(
-            f"Estimated QPU access time for the study: about {estimate:,.2f} s, "
+            f"Estimated QPU access time for the study: about {seconds:,.2f} s, "
             f"capped at {qpu_total:g} s, of which {journal.qpu_seconds:,.2f} s are used."
         )
     if backlog := Backlog(_undone(requests, free, journal), sum(left[number] for number in free)):
         if scheduler:
-            from routing.study.cluster import run_on_cluster
+            from routing.study.running.cluster import run_on_cluster
 
             yield from run_on_cluster(kit, backlog, scheduler)
         else:
-            load_plotting = partial(import_module, "routing.study.report")
+            load_plotting = partial(import_module, "routing.study.reporting.report")
             yield from run_locally(kit, backlog, workers or usable_cores(), load_plotting)
     if metered:
-        from routing.study.metered import run_metered
+        from routing.study.running.metered import run_metered
 
         yield from run_metered(kit.worker(), _undone(requests, metered, journal), journal, qpu_total)
 
@@ -162,7 +162,7 @@ def _keep(
 def _write_files(
     out: Path, town: Town, journal: Journal, record: dict[str, Any], summary: dict[str, Any]
 ) -> None:
-    from routing.study.report import write_report
+    from routing.study.reporting.report import write_report
 
     folder.remove_drafts(out)
     write_table(out / folder.TABLE, journal, record["options"])

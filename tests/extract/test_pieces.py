@@ -8,6 +8,7 @@ import routing
 from routing.extract.ellipse import Ellipses
 from routing.extract.piece import cut_piece
 from routing.extract.walk import walk_through
+from routing.network.options import TripOptions
 from routing.network.trip import plan_trip
 from tests.towns import grid
 
@@ -19,7 +20,9 @@ def small_trips(draw):
     assume(nx.has_path(graph, source, target))
     weight = draw(st.sampled_from(["length", "time"]))
     best = nx.dijkstra_path_length(graph, source, target, {"length": "length", "time": "travel_time"}[weight])
-    return plan_trip(routing.load_network(graph), source, target, weight=weight, two_way=False), best
+    return plan_trip(
+        routing.load_network(graph), source, target, TripOptions(weight=weight), two_way=False
+    ), best
 
 
 def assert_joins_the_ends(trip, arcs):

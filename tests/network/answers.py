@@ -5,6 +5,7 @@ import random
 import networkx as nx
 import pytest
 
+from routing.network.options import TripOptions
 from routing.network.trip import plan_trip
 
 
@@ -29,7 +30,7 @@ def assert_same_lengths(town, graph, sources=4, **tolerance):
 
 
 def trip_cost(town, origin, destination, weight="length", two_way=False):
-    trip = plan_trip(town, origin, destination, weight=weight, two_way=two_way)
+    trip = plan_trip(town, origin, destination, TripOptions(weight=weight), two_way=two_way)
     graph = nx.DiGraph()
     graph.add_node(trip.source)
     graph.add_weighted_edges_from(

@@ -6,7 +6,7 @@ from pyproj.database import query_utm_crs_info
 
 import routing
 from tests.network import testville
-from tests.network.osm_server import osm_server
+from tests.network.online.osm_server import osm_server
 
 _utm_zones = cache(query_utm_crs_info)  # this look-up is most of the time that a small download takes
 
@@ -23,7 +23,7 @@ def folders(tmp_path, monkeypatch):
 def waits(monkeypatch):
     """Records the pauses before requests instead of taking them."""
     waits = SimpleNamespace(retries=[], nominatim=[])
-    monkeypatch.setattr("routing.network.services.time", SimpleNamespace(sleep=waits.retries.append))
+    monkeypatch.setattr("routing.network.online.services.time", SimpleNamespace(sleep=waits.retries.append))
     monkeypatch.setattr("osmnx._nominatim.time", SimpleNamespace(sleep=waits.nominatim.append))
     return waits
 

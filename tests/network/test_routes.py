@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 import routing
+from routing.network.options import TripOptions
 from routing.network.trip import plan_trip
 from tests.network.testville import NODES, WAYS, at, graph, osm_xml, two_way
 
@@ -53,7 +54,7 @@ def test_cost_and_line_follow_the_weight_among_parallel_edges(weight, cost, bend
     )
     result = route(town, "A", "B", weight=weight)
     assert result["annealed"]["cost"] == result["dijkstra"]["cost"] == cost
-    trip = plan_trip(town, "A", "B", weight=weight, two_way=False)
+    trip = plan_trip(town, "A", "B", TripOptions(weight=weight), two_way=False)
     assert len(trip.cost) == 1
     assert tuple(town.line(trip.stretch(0).edge)[1]) == at(bend, 0.5)
 

@@ -6,9 +6,9 @@ import networkx as nx
 import pytest
 from playwright.sync_api import expect
 
-from tests.anneal.sapi_server import TOKEN, sapi_server
-from tests.network.osm_server import osm_server
+from tests.network.online.osm_server import osm_server
 from tests.page.browser import Visitor, chromium, find_chromium, served
+from tests.samplers.chip.sapi_server import TOKEN, sapi_server
 from tests.towns import HOSTILE, grid
 
 pytestmark = pytest.mark.skipif(not find_chromium(), reason="no Chromium is on the PATH")

@@ -4,11 +4,11 @@ from typing import ClassVar
 import dimod
 import pytest
 
-from routing.errors import AllowanceSpentError
-from routing.options import Options
 from routing.paper import tables
 from routing.paper.histograms import qpu_seconds, sample_energies
-from tests.anneal.sapi_server import sapi_server
+from routing.solve.options import Options
+from routing.support.errors import AllowanceSpentError
+from tests.samplers.chip.sapi_server import sapi_server
 
 
 class Scripted:

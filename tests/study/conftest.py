@@ -7,8 +7,8 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from routing.options import Options
-from routing.study import report
+from routing.solve.options import Options
+from routing.study.reporting import report
 from routing.study.run import run_study
 
 TIMINGS = ("seconds", "dijkstra_seconds")

@@ -10,10 +10,10 @@ import pytest
 from scipy.stats import binomtest
 
 import routing
-from routing.options import Options
+from routing.solve.options import Options
+from routing.study.inputs.trips import RandomTrips
+from routing.study.reporting.summary import time_to_solution, wilson_interval
 from routing.study.run import run_study
-from routing.study.summary import time_to_solution, wilson_interval
-from routing.study.trips import RandomTrips
 from tests.study.conftest import table, untimed
 
 pytestmark = pytest.mark.usefixtures("no_report")

@@ -1,1 +1,0 @@
-"""Samplers, and the rounds that drive them. Nothing here knows the answer that it is compared with."""

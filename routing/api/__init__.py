@@ -1,0 +1,1 @@
+"""The Python front: the functions that `routing` exports."""

@@ -1,0 +1,47 @@
+"""Turns the declared options into a command's flags."""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import Annotated, Any
+
+import typer
+
+from routing.solve.options import OPTIONS
+from routing.support.options import Option
+
+Command = Callable[..., Any]
+
+
+def with_options(names: Collection[str], **changes: dict[str, Any]) -> Callable[[Command], Command]:
+    """Puts a flag for each name in place of the command's parameter `given`, which then gets their values.
+
+    `changes` override a declaration's fields, such as its `summary`, for this command alone.
+    """
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**arguments: Any) -> Any:
+            given = {name: arguments.pop(name) for name in names}
+            return command(given=given, **arguments)
+
+        parameters = []
+        for parameter in inspect.signature(command).parameters.values():
+            if parameter.name == "given":
+                parameters += [_flag(name, replace(OPTIONS[name], **changes.get(name, {}))) for name in names]
+            else:
+                parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return decorate
+
+
+def _flag(name: str, option: Option) -> inspect.Parameter:
+    value_type: Any = option.value_type | None if option.default is None else option.value_type
+    flag = typer.Option(metavar=None if value_type is bool else option.metavar, help=option.summary)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=Annotated[value_type, flag]
+    )

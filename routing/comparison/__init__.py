@@ -1,0 +1,1 @@
+"""The annealer's route beside Dijkstra's."""

@@ -1,0 +1,74 @@
+"""One trip, solved by the annealer and then, apart from it, by Dijkstra."""
+
+import logging
+import secrets
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from routing.comparison.dijkstra import dijkstra
+from routing.comparison.result import Result
+from routing.comparison.route import Route
+from routing.network.formats.graphs import town_from_records
+from routing.network.town import Town
+from routing.network.trip import Trip, plan_trip
+from routing.samplers.catalog import make_solver
+from routing.solve.estimate import describe_estimate, trip_seconds
+from routing.solve.options import Options
+from routing.solve.search import make_driver, search
+from routing.solve.trace import Progress, Trace
+
+
+def plan(town: Town, origin: Any, destination: Any, options: Options) -> Trip:
+    return plan_trip(town, origin, destination, options, two_way=options.formulation_entry.two_way)
+
+
+def solve(
+    trip: Trip,
+    options: Options,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+    record: bool = False,
+) -> Result:
+    """`record` keeps samples for a replay."""
+    if options.seed is None:
+        options = replace(options, seed=secrets.randbelow(2**31))
+    trace = Trace(progress, stop, record=record)
+    if trip.source == trip.target:
+        nowhere = Route(trip, np.zeros(0, np.int64), 0.0)
+        return Result(trip, options, trace, nowhere, nowhere)
+    load_kernels()
+    with closing(make_solver(options, trace.must_stop)) as solver:
+        if options.solver_entry.is_metered:
+            logging.getLogger("routing").info(describe_estimate(options))
+        trace.start(options.time_limit)
+        driver = make_driver(trip, options, trace, solver.default_budget)
+        search(driver, solver)
+        annealed = None if trace.route is None else Route(trip, trace.route, trace.elapsed)
+        chip = solver.report()
+    if chip:
+        chip["estimated_seconds"] = trip_seconds(options)
+    return Result(
+        trip,
+        options,
+        trace,
+        annealed=annealed,
+        dijkstra=Route(trip, *dijkstra(trip)),
+        budget=driver.budget.variables,
+        chip=chip,
+    )
+
+
+@cache
+def load_kernels() -> None:
+    """Solves a toy trip, so that compiling counts against no real trip's time."""
+    nodes: dict[Any, Any] = {node: {"x": (node + 1) // 2 / 1e3, "y": node % 2 / 1e3} for node in range(4)}
+    edges: list[Any] = [(one, other, {}) for one, other in ((0, 1), (0, 2), (1, 2), (2, 1), (1, 3), (2, 3))]
+    options, trace = Options(seed=0), Trace(record=True)
+    trip = plan(town_from_records("toy", nodes, edges, None, "drive"), 0, 3, options)
+    search(make_driver(trip, options, trace), make_solver(options, trace.must_stop))

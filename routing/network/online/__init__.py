@@ -1,0 +1,1 @@
+"""Nominatim and Overpass."""

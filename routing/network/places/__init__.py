@@ -1,0 +1,1 @@
+"""From text or a point to a place on a street."""

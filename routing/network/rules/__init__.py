@@ -1,0 +1,1 @@
+"""Who may use a road, which way, and how fast."""

@@ -1,0 +1,167 @@
+"""Simulated annealing of any dimod model."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from numbers import Integral
+from typing import Any
+
+import dimod
+import numpy as np
+
+from routing.samplers.lanes import Couplings, Reads, pack, unpack
+from routing.support.arrays import LANES, Array
+from routing.support.cores import usable_cores
+from routing.support.errors import RoutingError
+
+_UPDATES_PER_CALL = 4_000_000  # the kernel returns this often, so that it can be interrupted
+_UPDATES_PER_THREAD = 200_000  # less work than this does not repay a thread
+
+
+class ParameterError(RoutingError, ValueError):
+    """A sampler parameter is out of range."""
+
+
+class AnnealingSampler(dimod.Sampler):
+    """Single-flip Metropolis annealing, with reads side by side in vector lanes and across threads."""
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        names = ("num_reads", "num_sweeps", "beta_range", "seed", "initial_states", "num_threads")
+        return {name: [] for name in (*names, "interrupt_function")}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {}
+
+    def sample(
+        self,
+        bqm: dimod.BinaryQuadraticModel,
+        num_reads: int | None = None,
+        num_sweeps: int = 1000,
+        beta_range: Sequence[float] | None = None,
+        seed: int | None = None,
+        *,
+        initial_states: Any = None,
+        num_threads: int | None = None,
+        interrupt_function: Callable[[], bool] | None = None,
+        **unknown: Any,
+    ) -> dimod.SampleSet:
+        """Anneal `num_reads` reads, each for `num_sweeps` passes over the variables.
+
+        The inverse temperature moves geometrically across `beta_range`, which by default suits the biases.
+        Reads start from `initial_states` (any samples-like) and, beyond those, from random states.
+        A seed gives the same samples for any `num_threads`. Once `interrupt_function` returns true, the reads
+        are returned as they stand. As dimod's contract asks, an unknown parameter gives a warning.
+        """
+        self.remove_unknown_kwargs(**unknown)
+        for name, value, least in (
+            ("num_reads", num_reads, 1),
+            ("num_sweeps", num_sweeps, 0),
+            ("seed", seed, 0),
+            ("num_threads", num_threads, 1),
+        ):
+            if value is not None and not (isinstance(value, Integral) and value >= least):
+                raise ParameterError(f"{name} is {value!r}; give a whole number of at least {least}.")
+        labels = list(bqm.variables)
+        given = _initial_bits(initial_states, labels)[:num_reads]
+        num_reads = num_reads or len(given) or 1
+        binary = bqm.change_vartype(dimod.BINARY, inplace=False)
+        linear, quadratic, *_ = binary.to_numpy_vectors(labels)
+        linear, (rows, columns, values) = linear.astype(float), quadratic
+        rows, columns, values = rows.astype(np.int64), columns.astype(np.int64), values.astype(float)
+        if not (np.isfinite(linear).all() and np.isfinite(values).all()):
+            raise ParameterError("The model has a bias that is not finite; give finite biases.")
+        if beta_range is None:
+            beta_range = _default_betas(linear, rows, columns, values)
+        betas = _schedule(beta_range, 1000 if num_sweeps is None else num_sweeps)
+
+        rng = np.random.default_rng(seed)
+        bits = rng.integers(2, size=(-(-num_reads // LANES) * LANES, len(labels)), dtype=np.int8)
+        bits[: len(given)] = given
+        states = pack(bits)
+        couplings = Couplings(len(labels), rows, columns, values, np.abs(linear).max(initial=0.0))
+        seeds = rng.integers(2**63, size=len(states))
+        threads = num_threads or usable_cores()
+        _anneal(couplings, linear, betas, states, seeds, threads, interrupt_function or (lambda: False))
+        samples = unpack(states)[:num_reads]
+        if bqm.vartype is dimod.SPIN:
+            samples = 2 * samples - 1
+        info = {"beta_range": [float(beta) for beta in beta_range]}
+        return dimod.SampleSet.from_samples_bqm((samples, labels), bqm, info=info, sort_labels=False)
+
+
+def _anneal(
+    couplings: Couplings,
+    linear: Array,
+    betas: Array,
+    states: Array,
+    seeds: Array,
+    threads: int,
+    interrupted: Callable[[], bool],
+) -> None:
+    """Each block of lanes has its own seed, so it does not matter which thread takes it."""
+    biases, betas = couplings.whole(linear), betas * couplings.unit
+    sweeps_per_call = max(1, _UPDATES_PER_CALL // (couplings.size + len(couplings.arrays[1]) + 1))
+    variables = np.arange(couplings.size, dtype=np.uint32)
+    abandoned = threading.Event()
+
+    def run(blocks: range) -> None:
+        for block in blocks:
+            reads = Reads(couplings, states[block], seeds[block])
+            for first in range(0, len(betas), sweeps_per_call):
+                if abandoned.is_set() or interrupted():
+                    abandoned.set()
+                    return
+                reads.anneal(biases, betas[first : first + sweeps_per_call], variables)
+
+    threads = max(1, min(threads, len(states), states.size * len(betas) // _UPDATES_PER_THREAD))
+    shares = [range(first, len(states), threads) for first in range(threads)]
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            others = [pool.submit(run, share) for share in shares[1:]]
+            run(shares[0])
+            for other in others:
+                other.result()
+        finally:
+            abandoned.set()
+
+
+def _initial_bits(initial_states: Any, labels: list[Any]) -> Array:
+    if initial_states is None:
+        return np.empty((0, len(labels)), np.int8)
+    values, given = dimod.as_samples(initial_states)
+    if set(given) != set(labels) or not np.isin(values, (-1, 0, 1)).all():
+        raise ParameterError(
+            "initial_states must give 0 and 1, or -1 and 1, for exactly the model's variables."
+        )
+    column = {label: position for position, label in enumerate(given)}
+    return values[:, [column[label] for label in labels]] > 0
+
+
+def _schedule(beta_range: Sequence[float], sweeps: int) -> Array:
+    try:
+        hot, cold = map(float, beta_range)
+    except (TypeError, ValueError):
+        hot = cold = math.nan
+    if not (0 <= hot < math.inf and 0 <= cold < math.inf):
+        raise ParameterError(
+            f"beta_range is {beta_range!r}; give two finite numbers of at least 0, hot then cold."
+        )
+    if sweeps == 1:
+        return np.array([cold])
+    return np.geomspace(hot, cold, sweeps) if hot and cold else np.linspace(hot, cold, sweeps)
+
+
+def _default_betas(linear: Array, rows: Array, columns: Array, values: Array) -> tuple[float, float]:
+    """From where a typical stiff variable still flips often, to where the smallest bias is frozen."""
+    ends, both = np.append(rows, columns), np.append(values, values)
+    spin_bias = np.abs(linear / 2 + np.bincount(ends, both, len(linear)) / 4)
+    sizes = np.append(spin_bias, np.abs(values) / 4)
+    if not sizes.any():
+        return 1.0, 1.0
+    stiffness = spin_bias + np.bincount(ends, np.abs(both), len(linear)) / 4
+    smallest = sizes[sizes > sizes.max() * 1e-9].min()
+    alike = int(np.count_nonzero((sizes > 0) & (sizes < 2 * smallest)))
+    return math.log(2) / (2 * stiffness.max()), math.log(100 * min(alike, len(linear))) / (2 * smallest)

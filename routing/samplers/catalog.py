@@ -1,0 +1,77 @@
+"""The table of solvers. Each is imported only when it is used, as Ocean takes a second to load."""
+
+from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from routing.samplers.options import SamplerOptions
+    from routing.samplers.solver import Solver
+
+
+class SolverEntry(NamedTuple):
+    title: str
+    description: str
+    factory: str  # module:name, called with the options and a function that says when to stop
+    is_chip: bool = False
+    is_metered: bool = False  # its time is paid for
+    is_control: bool = False
+
+
+SOLVERS = {
+    "sa": SolverEntry(
+        title="Simulated annealing",
+        description="simulated annealing on this CPU",
+        factory="routing.samplers.cpu:annealing",
+    ),
+    "neal": SolverEntry(
+        title="D-Wave's simulated annealing",
+        description="D-Wave's simulated annealing on this CPU",
+        factory="routing.samplers.cpu:neal_annealing",
+    ),
+    "sqa": SolverEntry(
+        title="Path-integral annealing",
+        description="simulated quantum annealing on this CPU",
+        factory="routing.samplers.cpu:path_integral",
+    ),
+    "qpu": SolverEntry(
+        title="Quantum annealer",
+        description="a D-Wave quantum annealer",
+        factory="routing.samplers.chip.solver:on_leap",
+        is_chip=True,
+        is_metered=True,
+    ),
+    "qpu-sim": SolverEntry(
+        title="Quantum annealer, simulated",
+        description="a simulation of a D-Wave chip on this CPU",
+        factory="routing.samplers.chip.solver:on_simulated_chip",
+        is_chip=True,
+    ),
+    "greedy": SolverEntry(
+        title="Steepest descent",
+        description="control: steepest descent from random states",
+        factory="routing.samplers.cpu:steepest_descent",
+        is_control=True,
+    ),
+    "quench": SolverEntry(
+        title="Annealing with no heat",
+        description="control: our annealer at zero temperature",
+        factory="routing.samplers.cpu:quench",
+        is_control=True,
+    ),
+    "random": SolverEntry(
+        title="Random bits",
+        description="control: random bits",
+        factory="routing.samplers.cpu:random_bits",
+        is_control=True,
+    ),
+}
+CALLERS_SAMPLER = SolverEntry(
+    title="Your sampler",
+    description="a sampler given by the caller",
+    factory="routing.samplers.cpu:callers_sampler",
+)
+
+
+def make_solver(options: "SamplerOptions", must_stop: Callable[[], bool]) -> "Solver":
+    return resolve_name(options.solver_entry.factory)(options, must_stop)

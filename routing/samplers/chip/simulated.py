@@ -1,0 +1,64 @@
+"""A simulated chip: a real topology and real limits, control noise, and our annealer on the physical qubits.
+
+It is classical. It shows what chains and noise do to a model, and nothing about quantum dynamics.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import dimod
+import numpy as np
+
+from routing.samplers.annealing import AnnealingSampler
+from routing.samplers.chip import cost
+from routing.samplers.chip.chip import Answer, Chip
+
+NOISE = 0.015  # standard deviation, as a share of the largest bias or coupling; drawn afresh for each job
+SWEEPS_PER_MICROSECOND = 10
+_BETAS = (0.4, 8.0)  # in the chip's units; the last is near a real chip's effective temperature
+_LIMITS = {
+    "h_range": [-4.0, 4.0],
+    "j_range": [-1.0, 1.0],
+    "extended_j_range": [-2.0, 1.0],
+    "per_qubit_coupling_range": [-18.0, 15.0],
+    "num_reads_range": [1, 10_000],
+    "annealing_time_range": [0.5, 2000.0],
+    "problem_run_duration_range": [0.0, 1_000_000.0],
+}
+
+
+class SimulatedChip(Chip):
+    simulated = True
+
+    def job_seconds(self, qubits: int, reads: int, anneal_time: float) -> float:
+        return cost.job_seconds(reads, anneal_time)
+
+    def run(
+        self,
+        problem: dimod.BinaryQuadraticModel,
+        reads: int,
+        anneal_time: float,
+        seed: int,
+        must_stop: Callable[[], bool],
+    ) -> Answer:
+        rng, qubits = np.random.default_rng(seed), list(problem.variables)
+        biases, (rows, columns, couplings), *_ = problem.to_numpy_vectors(qubits)
+        biases = biases + rng.normal(0, NOISE * self.properties["h_range"][1], len(biases))
+        couplings = couplings + rng.normal(0, NOISE * self.properties["j_range"][1], len(couplings))
+        noisy = dimod.BQM.from_numpy_vectors(
+            biases, (rows, columns, couplings), 0, dimod.SPIN, variable_order=qubits
+        )
+        sweeps = max(2, round(anneal_time * SWEEPS_PER_MICROSECOND))
+        samples = AnnealingSampler().sample(noisy, reads, sweeps, _BETAS, seed, interrupt_function=must_stop)
+        return Answer(samples, self.job_seconds(len(qubits), reads, anneal_time))
+
+
+@cache
+def simulated_chip(topology: str) -> SimulatedChip:
+    import dwave.graphs
+
+    size = {"pegasus": 16, "zephyr": 12}[topology]
+    graph = getattr(dwave.graphs, f"{topology}_graph")(size)
+    return SimulatedChip(
+        f"simulated {topology.title()} {size}", graph, {**_LIMITS, "topology": {"type": topology}}
+    )

@@ -1,0 +1,86 @@
+"""Models and reads in the form that the kernel works on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from routing.samplers import kernel
+from routing.support.arrays import LANES, Array, offsets
+
+_LARGEST_FIELD = 2.0**30
+
+
+class Couplings:
+    """A binary model's couplers in compressed rows, as whole multiples of `unit`."""
+
+    def __init__(self, size: int, rows: Array, columns: Array, values: Array, largest_bias: float) -> None:
+        ends, others, both = np.append(rows, columns), np.append(columns, rows), np.append(values, values)
+        order = np.argsort(ends, kind="stable")
+        reach = np.bincount(ends, np.abs(both), size).max(initial=0.0) + largest_bias
+        # A power of two keeps whole-number models, and so their ties, exact.
+        self.unit = 2.0 ** np.ceil(np.log2(reach / _LARGEST_FIELD)) if reach > 0 else 1.0
+        self.size = size
+        self.arrays = (
+            offsets(np.bincount(ends, minlength=size)).astype(np.uint32),
+            others[order].astype(np.uint32),
+            self.whole(both[order]),
+        )
+
+    def whole(self, values: Array) -> Array:
+        return np.rint(values / self.unit).astype(np.int32)
+
+
+class Reads:
+    """LANES reads that keep their state between calls. Bit k of `states[v]` is variable v in read k."""
+
+    def __init__(self, couplings: Couplings, states: Array, seed: int) -> None:
+        self.couplings = couplings
+        self.states = states
+        self._counter = np.array([seed], np.uint64)
+        spare = np.zeros((couplings.size + 1) * LANES, np.int32)
+        skip = -spare.ctypes.data % (4 * LANES) // 4  # keep each field within one cache line
+        self._fields = spare[skip : skip + couplings.size * LANES]
+        kernel.fill_fields(*couplings.arrays, states, self._fields)
+
+    def anneal(self, biases: Array, betas: Array, variables: Array) -> None:
+        """`biases` are in the couplings' unit, and `betas` per unit. Only `variables` may flip."""
+        kernel.sweep(
+            *self.couplings.arrays, biases, betas, variables, self.states, self._fields, self._counter
+        )
+
+
+def pack(samples: Array) -> Array:
+    """Rows of 0 and 1 to one row of states for each LANES of them. Spare lanes are all off."""
+    padded = np.zeros((-(-len(samples) // LANES) * LANES, samples.shape[1]), np.uint32)
+    padded[: len(samples)] = samples
+    blocks = padded.reshape(len(padded) // LANES, LANES, samples.shape[1])
+    return np.bitwise_or.reduce(blocks << np.arange(LANES, dtype=np.uint32)[:, None], axis=1)
+
+
+def unpack(states: Array) -> Array:
+    bits = (states[:, None, :] >> np.arange(LANES, dtype=np.uint32)[:, None]) & 1
+    return bits.astype(np.int8).reshape(len(states) * LANES, states.shape[1])
+
+
+_BYTE_BITS = (np.arange(256) >> np.arange(8)[:, None]) & 1
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Packed reads, and how often each occurred. Spare lanes occurred no times."""
+
+    states: Array
+    counts: Array
+
+    @classmethod
+    def from_rows(cls, rows: Array, counts: Array) -> "Samples":
+        return cls(pack(rows), np.append(counts, np.zeros(-len(counts) % LANES, np.int64)))
+
+    @cached_property
+    def shares(self) -> Array:
+        """For each block, each byte of a state and each value of that byte, the share of the reads it marks."""
+        return (self.counts / self.counts.sum()).reshape(-1, 2, 8) @ _BYTE_BITS
+
+    def row(self, read: int) -> Array:
+        return (self.states[read // LANES] >> (read % LANES)) & 1

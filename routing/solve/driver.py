@@ -1,0 +1,53 @@
+"""A driver is one way to use a sampler: which pieces it wants, and what it does on each."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+
+from routing.extract.piece import Piece
+from routing.extract.sequence import ChosenPiece, PieceChooser
+from routing.network.trip import Trip
+from routing.qubo.formulation import Formulation, Request
+from routing.samplers.solver import Solver
+from routing.solve.budget import Budget
+from routing.solve.options import Options
+from routing.solve.trace import Attempt, Trace
+
+
+class Driver(ABC):
+    def __init__(self, trip: Trip, options: Options, trace: Trace, chip_budget: int | None = None) -> None:
+        self.trip = trip
+        self.options = options
+        self.trace = trace
+        self.chooser = PieceChooser(trip, lambda: trace.route, fixed_hops=options.hops is not None)
+        self._formulation = options.formulation_entry.load()
+        self._request = Request(
+            is_tuned=options.is_tuned,
+            hops=options.hops,
+            route_junctions=lambda: trip.tail[self.chooser.known_route()],
+        )
+        self.budget = Budget(
+            options,
+            trace,
+            lambda piece: self.formulations(piece)[0],
+            of_formulation=self._formulation.default_budget(self._request),
+            of_chip=chip_budget,
+        )
+
+    @abstractmethod
+    def pieces(self) -> Iterator[ChosenPiece]:
+        """Asked for the next piece only once the one before has been solved."""
+
+    @abstractmethod
+    def solve(self, attempt: Attempt, solver: Solver) -> None:
+        """Samples the attempt's model, and offers the trace each route that it reads."""
+
+    def formulations(self, piece: Piece) -> Sequence[Formulation]:
+        return self._formulation.for_piece(piece, self._request)
+
+    def attempts(self) -> Iterator[Attempt]:
+        for piece, bound_outside in self.trace.timed("extract", self.pieces()):
+            for formulation in self.formulations(piece):
+                yield Attempt(
+                    piece, formulation, bound_outside if formulation.holds_every_route else -math.inf
+                )

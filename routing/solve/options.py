@@ -1,0 +1,83 @@
+"""Every option of a comparison: the trip's, the sampler's, and those of the search, which are declared here."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from routing.network.options import TripOptions
+from routing.qubo.catalog import DEFAULT_FORMULATION, FORMULATIONS, FormulationEntry
+from routing.samplers.options import SamplerOptions
+from routing.support.errors import RoutingError
+from routing.support.options import Option, declarations, declare
+
+METHODS = {"tuned": "Tuned", "paper": "As in the paper"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(SamplerOptions, TripOptions):
+    formulation: str = declare(
+        Option(
+            label="Formulation",
+            summary=", ".join(FORMULATIONS) + ".",
+            default=DEFAULT_FORMULATION,
+            choices=FORMULATIONS,
+            metavar="NAME",
+        )
+    )
+    method: str = declare(
+        Option(
+            label="Method",
+            summary="`paper` is one model with the paper's penalty.",
+            default="tuned",
+            choices=METHODS,
+            metavar="|".join(METHODS),
+        )
+    )
+    budget: int | None = declare(
+        Option(
+            label="Qubit budget",
+            summary="The most variables in any model.",
+            whole_range=(0, None),
+            form_range=(1, 10_000_000),
+        )
+    )
+    time_limit: float | None = declare(
+        Option(
+            label="Time limit (s)",
+            summary="For a trip; then the best route so far is given.",
+            when_unset="None",
+            metavar="SECONDS",
+            form_range=(0.01, 86_400.0),
+        )
+    )
+    hops: int | None = declare(
+        Option(
+            label="P, the junctions in a route",
+            summary="Junctions in a hop model's route; by default, chosen for you.",
+            metavar="P",
+            whole_range=(2, 10_000),
+        )
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.hops and not self.formulation_entry.takes_hops:
+            raise RoutingError(
+                f"The {self.formulation} model has no hops; leave them out, or choose a hop model."
+            )
+
+    @property
+    def formulation_entry(self) -> FormulationEntry:
+        return FORMULATIONS[self.formulation]
+
+    @property
+    def is_tuned(self) -> bool:
+        return self.method == "tuned"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "solver": self.solver_name}
+
+
+OPTIONS = declarations(Options)
+# A study takes a list for each axis, and one value for each of the shared options.
+STUDY_AXES = ("solver", "formulation", "method", "budget", "weight")
+STUDY_SHARED = tuple(name for name in OPTIONS if name not in (*STUDY_AXES, "seed", "hops"))

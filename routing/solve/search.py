@@ -1,0 +1,40 @@
+"""One trip from start to finish: take a piece, sample it, and go on until there is none left or time is up."""
+
+from routing.network.trip import Trip
+from routing.samplers.solver import Solver
+from routing.solve.driver import Driver
+from routing.solve.fixed_penalties import PaperDriver, TightPenaltyDriver
+from routing.solve.options import Options
+from routing.solve.priced_driver import PricedDriver
+from routing.solve.trace import Trace
+from routing.support.errors import DoesNotEmbedError, SolverError
+
+# For the tuned method. Each formulation names the one that suits it.
+DRIVERS: dict[str, type[Driver]] = {
+    "fixed_penalties": TightPenaltyDriver,
+    "prices": PricedDriver,
+}
+
+
+def make_driver(trip: Trip, options: Options, trace: Trace, chip_budget: int | None = None) -> Driver:
+    kind = DRIVERS[options.formulation_entry.load().driver] if options.is_tuned else PaperDriver
+    return kind(trip, options, trace, chip_budget)
+
+
+def search(driver: Driver, solver: Solver) -> None:
+    """Leaves its findings in the driver's trace. A solver's failure is raised only if no route came before it."""
+    trace = driver.trace
+    for attempt in driver.attempts():
+        trace.attempts.append(attempt)
+        try:
+            driver.solve(attempt, solver)
+        except SolverError as error:
+            if not attempt.rounds:
+                trace.attempts.pop()
+            if isinstance(error, DoesNotEmbedError) and driver.budget.shrink_below(attempt.formulation.size):
+                search(driver, solver)
+            else:
+                trace.fail(error)
+            return
+        if trace.must_stop():
+            return

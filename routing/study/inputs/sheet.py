@@ -1,0 +1,192 @@
+"""A user's trips, from a CSV file as a spreadsheet saves it."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from routing.network.places.coordinates import checked_point, require_point
+from routing.network.text import tidy, words
+from routing.network.town import Town
+from routing.study.inputs.decoding import read_text
+from routing.study.inputs.trips import Request
+from routing.support.errors import RoutingError, quoted
+
+MAX_TRIPS = 100_000
+_MAX_TITLE_LINES = 50
+_MAX_RECORD_LINES = 50
+_MAX_CELL = 300
+_SEPARATORS = ",;\t|"
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_FILLER = re.compile(r"[-=_]*|```\w*|[(\[]?(°|deg|degrees)[)\]]?", re.I)
+_SIDES = {
+    "origin": "from|origin|orig|start|source|src|pickup|o|1",
+    "destination": "to|destination|dest|end|target|dst|dropoff|d|2",
+}
+_PARTS = {"latitude": "lat|latitude|y", "longitude": "lon|lng|long|longitude|x"}
+_PLACE = "node|nodeid|id|street|place|address|point|location|coordinates|latlon"
+_HEADINGS = {
+    **{
+        f"{side} {part}": f"({side_words})({part_words})|({part_words})({side_words})"
+        for side, side_words in _SIDES.items()
+        for part, part_words in _PARTS.items()
+    },
+    **{side: f"(?=..)({side_words})({_PLACE})?" for side, side_words in _SIDES.items()},
+    "name": "(trip|route)?(name|label)",
+    "id": "(trip|route)(id)?|id",
+}
+
+
+@dataclass(frozen=True)
+class _Header:
+    line: int
+    separator: str
+    width: int
+    columns: dict[str, int]
+
+
+def read_trips(path: Path, town: Town) -> list[Request]:
+    """A row that cannot be read is kept, with its fault."""
+    text = read_text(path, set("".join(town.street_names).lower()))
+    lines = re.split(r"\r*\n|\r", text.replace("\0", "").rstrip("\x1a"))
+    if not any(map(str.strip, lines)):
+        raise RoutingError(f"{path} is empty; write a header, such as from,to, and a row for each trip.")
+    header = _find_header(path, lines)
+    trips: list[Request] = []
+    for line, cells in _records(lines, header):
+        if cells is not None and _is_decoration(cells, header):
+            continue
+        if len(trips) == MAX_TRIPS:
+            raise RoutingError(
+                f"{path} has over the limit of {MAX_TRIPS:,} trips; split it into smaller files."
+            )
+        trips.append(_request(len(trips) + 1, line, cells, header))
+    if not trips:
+        raise RoutingError(f"{path} has a header but no trips; add a row for each trip.")
+    return trips
+
+
+def _find_header(path: Path, lines: list[str]) -> _Header:
+    nearest: dict[str, int] = {}
+    for line in range(min(len(lines), _MAX_TITLE_LINES)):
+        for separator in _SEPARATORS:
+            cells, taken = _split(lines[line : line + 3], separator)
+            columns = _columns(cells or [])
+            if cells and not _missing(columns):
+                roles = [_role(cell) for cell in cells]
+                if doubled := [role for role in columns if " " in role and roles.count(role) > 1]:
+                    raise RoutingError(f"{path} has two columns for the {doubled[0]}; remove or rename one.")
+                return _Header(line + taken, separator, len(cells), columns)
+            nearest = max(nearest, columns, key=len)
+    fault = (
+        f"no column for the {_missing(nearest)[0]}" if len(nearest) > 1 else "no header that names the ends"
+    )
+    raise RoutingError(
+        f"{path} has {fault}; head its columns from_lat, from_lon, to_lat and to_lon, or from and to."
+    )
+
+
+def _role(heading: str) -> str | None:
+    letters = "".join(words(re.sub(r"\(.*?\)|\[.*?\]", "", heading[:80]))).removesuffix("deg")
+    return next((role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, letters)), None)
+
+
+def _columns(cells: list[str]) -> dict[str, int]:
+    """The first column of each role."""
+    return {role: column for column, cell in reversed(list(enumerate(cells))) if (role := _role(cell))}
+
+
+def _missing(columns: dict[str, int]) -> list[str]:
+    missing = []
+    for side in _SIDES:
+        lacking = [f"{side} {part}" for part in _PARTS if f"{side} {part}" not in columns]
+        if side not in columns:
+            missing += [side] if len(lacking) == len(_PARTS) else lacking
+    return missing
+
+
+def _split(lines: list[str], separator: str) -> tuple[list[str] | None, int]:
+    """The first record and how many lines it takes; None if a quotation mark is left open."""
+    padded = (re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line) + "\n" for line in lines)
+    reader = csv.reader(padded, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        return [_clean(cell) for cell in next(reader)], reader.line_num
+    except csv.Error:
+        return None, 1
+
+
+def _records(lines: list[str], header: _Header) -> Iterator[tuple[int, list[str] | None]]:
+    line = header.line
+    while line < len(lines):
+        cells, taken = _split(lines[line : line + _MAX_RECORD_LINES], header.separator)
+        if (
+            taken > 1 and len(cells or []) != header.width
+        ):  # a stray quotation mark must not swallow good rows
+            cells, taken = None, 1
+        yield line + 1, cells
+        line += taken
+
+
+def _clean(cell: str) -> str:
+    return tidy(_INVISIBLE.sub("", cell))
+
+
+def _is_decoration(cells: list[str], header: _Header) -> bool:
+    """An empty row, a rule, a row of units, or the header over again."""
+    return all(map(_FILLER.fullmatch, cells)) or all(
+        column < len(cells) and _role(cells[column]) == role for role, column in header.columns.items()
+    )
+
+
+def _request(number: int, line: int, cells: list[str] | None, header: _Header) -> Request:
+    if cells is None:
+        return Request(number, "", "", fault=f"Line {line} has a stray quotation mark; remove or double it.")
+    row = {role: cells[column][:_MAX_CELL] for role, column in header.columns.items() if column < len(cells)}
+    name = row.get("name") or row.get("id", "")
+    try:
+        if any(cells[header.width :]):
+            raise RoutingError(
+                f"There are more cells than headings; quote any cell that holds {header.separator!r}."
+            )
+        return Request(number, _end(row, "origin"), _end(row, "destination"), name)
+    except RoutingError as error:
+        return Request(number, "", "", name, f"Line {line}: {error}")
+
+
+def _end(row: dict[str, str], side: str) -> str:
+    lat, lon = (_unwrapped(row.get(f"{side} {part}", "")) for part in _PARTS)
+    if lat and lon:
+        return "{!r},{!r}".format(*_point(lat, lon, side))
+    if place := _unwrapped(row.get(side, "")):
+        # A spreadsheet shows a node id as 25,291,537 or 25291537.0.
+        if re.fullmatch(r"\d{1,3}([,. '])\d{3}(\1\d{3})+", place):
+            return re.sub(r"\D", "", place)
+        return re.sub(r"^(\d{4,})[.,]0+$", r"\1", place)
+    part = " longitude" if lat else " latitude" if lon else ""
+    raise RoutingError(f"The {side}{part} is empty; fill it in.")
+
+
+def _unwrapped(cell: str) -> str:
+    """Without the marks that keep a cell as text in a spreadsheet."""
+    return re.sub(r"""^'(?=[-+\d])|^="(.*)"$""", r"\1", cell)
+
+
+def _plain_number(cell: str) -> str:
+    """With a decimal point, and a minus sign where an accounting format has (71.25) or 71.25-."""
+    return re.sub(r"^(?:\(([\d.]+)\)|([\d.]+)-)$", r"-\1\2", cell.replace(",", ".").replace("−", "-"))
+
+
+def _point(lat: str, lon: str, side: str) -> tuple[float, float]:
+    first, second = map(_plain_number, (lat, lon))
+    try:
+        return checked_point(float(first), float(second))
+    except ValueError:
+        pass
+    try:
+        return require_point(f"{first}, {second}")
+    except RoutingError:
+        raise RoutingError(
+            f"Cannot read {quoted(lat)} and {quoted(lon)} as the {side}'s latitude and longitude; "
+            "write degrees, such as 37.2296 and -80.4139."
+        ) from None

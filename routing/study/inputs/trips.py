@@ -1,0 +1,60 @@
+"""The trips of a study, and the seed of each."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from routing.network.connectivity import core
+from routing.network.town import Town
+from routing.support.errors import RoutingError, quoted
+
+MAX_RANDOM_TRIPS = 1_000_000
+
+
+class Request(NamedTuple):
+    """Ends are written as `qroute route` takes them. `fault` says why a row of a file cannot be run."""
+
+    number: int
+    origin: str
+    destination: str
+    name: str = ""
+    fault: str = ""
+
+
+@dataclass(frozen=True)
+class RandomTrips:
+    """Pairs of distinct junctions that can reach each other. A trip does not depend on the count."""
+
+    town: Town
+    count: int
+    seed: int
+
+    def __iter__(self) -> Iterator[Request]:
+        junctions, ids = core(self.town), self.town.ids
+        for number in range(1, self.count + 1):
+            first = _draw("origin", self.seed, number, len(junctions))
+            second = (first + 1 + _draw("destination", self.seed, number, len(junctions) - 1)) % len(
+                junctions
+            )
+            yield Request(number, f"node:{ids[junctions[first]]}", f"node:{ids[junctions[second]]}")
+
+
+def check_random_trips(town: Town, count: int) -> None:
+    if not 1 <= count <= MAX_RANDOM_TRIPS:
+        raise RoutingError(
+            f"The number of trips is {quoted(count)}; give 1 to {MAX_RANDOM_TRIPS:,}, or a CSV file."
+        )
+    if len(core(town)) < 2:
+        raise RoutingError(
+            f"No two junctions of {town.name} can reach each other, so no trips can be drawn; give a CSV."
+        )
+
+
+def solver_seed(study_seed: int, number: int) -> int:
+    return _draw("solver", study_seed, number, 2**31)
+
+
+def _draw(purpose: str, seed: int, number: int, below: int) -> int:
+    # A hash, since NumPy does not promise the same stream in every release.
+    return int.from_bytes(hashlib.sha256(f"{purpose} {seed} {number}".encode()).digest()) % below

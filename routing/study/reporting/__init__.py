@@ -1,0 +1,1 @@
+"""A study's summary, tables and report."""

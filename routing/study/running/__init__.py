@@ -1,0 +1,1 @@
+"""Running a study's trips: on this machine, a cluster or a QPU."""

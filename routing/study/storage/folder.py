@@ -1,0 +1,41 @@
+"""A study's folder: one study, one process at a time, and nobody else's files overwritten."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from routing.study.storage.journal import Journal, open_journal
+from routing.support.errors import RoutingError
+
+JOURNAL = "journal.sqlite"
+TABLE, ROUTES, REPORT, SUMMARY = OUTPUTS = ("trips.csv", "routes.geojson", "report.html", "study.json")
+
+
+@contextmanager
+def open_folder(folder: Path) -> Iterator[Journal]:
+    with ExitStack() as stack:
+        try:
+            strangers = [name for name in OUTPUTS if (folder / name).exists()]
+            if strangers and not (folder / JOURNAL).exists():
+                raise RoutingError(
+                    f"{folder} holds a {strangers[0]} but no study's journal, and it would be overwritten; "
+                    "give another --out folder."
+                )
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(folder / ".lock", timeout=0))
+        except Timeout:
+            raise RoutingError(
+                f"Another study is running in {folder}; wait for it, or give another --out folder."
+            ) from None
+        except OSError as error:
+            reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror or error
+            raise RoutingError(f"Cannot use {folder} as a folder: {reason}; give another --out.") from None
+        yield stack.enter_context(open_journal(folder / JOURNAL))
+
+
+def remove_drafts(folder: Path) -> None:
+    """Those of `atomic_file`, which a kill leaves behind."""
+    for draft in folder.glob(f".{'[0-9a-f]' * 12}.part"):
+        draft.unlink(missing_ok=True)

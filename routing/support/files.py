@@ -1,0 +1,75 @@
+"""Where qroute keeps things, and how it writes them."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+import platformdirs
+
+from routing.support.errors import RoutingError
+
+
+def shipped(name: str) -> Path:
+    """`app.py` or `data`: inside the package in a wheel, beside it in a clone."""
+    package = Path(__file__).parents[1]
+    in_wheel = package / "_shipped" / name
+    return in_wheel if in_wheel.exists() else package.parent / name
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("QROUTE_DATA_DIR") or platformdirs.user_data_dir("qroute"))
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("QROUTE_CACHE_DIR") or platformdirs.user_cache_dir("qroute"))
+
+
+def check_writable(path: Path) -> None:
+    """Refuse an output path before work is spent on its content."""
+    folder = path.parent
+    if path.is_dir():
+        raise RoutingError(f"Cannot write {path}: it is a folder; give a file name.")
+    if not folder.is_dir():
+        raise RoutingError(f"Cannot write {path}: the folder {folder} does not exist; create it first.")
+    if not os.access(path if path.exists() else folder, os.W_OK):
+        raise RoutingError(f"Cannot write {path}: permission denied; choose another place.")
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[BinaryIO]:
+    """A file that replaces `path` only once it is whole."""
+    draft = None
+    try:
+        if path.exists() and not path.is_file():  # a pipe or device must be written, not replaced
+            with path.open("wb") as stream:
+                yield stream
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{secrets.token_hex(6)}.part")
+        with draft.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise RoutingError(
+            f"Cannot write {path}: {error.strerror or error}; free some space or choose another place."
+        ) from error
+    finally:
+        if draft:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_file(path) as stream:
+        stream.write(text.encode(errors="replace"))
+
+
+def keep_newest(folder: Path, pattern: str, count: int) -> None:
+    for stale in sorted(folder.glob(pattern), key=lambda each: each.stat().st_mtime)[:-count]:
+        stale.unlink()

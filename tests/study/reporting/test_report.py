@@ -1,0 +1,65 @@
+import json
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import pytest
+
+from routing.solve.options import Options
+from routing.study import wording
+from routing.study.run import run_study
+from tests.study.conftest import table
+
+NAMES = ["=1+1", "+1", "-x", "@SUM(A1)", "<b>bold</b>", "{{7*7}} ${1+1} `it's`", "</svg><script>1</script>"]
+
+
+class Page(HTMLParser):
+    def __init__(self, folder):
+        super().__init__()
+        self.tags, self.links, self.text = [], [], ""
+        self.feed((folder / "report.html").read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_the_report_is_whole_and_offline(mixed):
+    page = Page(mixed[0])
+    assert page.tags.count("svg") == 6
+    assert not {"script", "link", "iframe"} & set(page.tags)
+    assert all(link.startswith(("#", "data:")) for link in page.links)
+    paper = mixed[1]["settings"][1]
+    for phrase in (
+        "© OpenStreetMap contributors",
+        "worst misses",
+        "numpy",
+        wording.interval(paper["share_interval"]),
+    ):
+        assert phrase in page.text
+
+
+def test_hostile_names_stay_text(la_serena, tmp_path):
+    rows = [f"{name},-29.9,-71.25,{to},-71.25" for to in ("", "-29.901") for name in NAMES]
+    (tmp_path / "in.csv").write_text("\n".join(["name,from_lat,from_lon,to_lat,to_lon", *rows]))
+    run_study(replace(la_serena, name="<b>$town$"), tmp_path / "in.csv", [Options()], tmp_path, workers=1)
+    page, routed = Page(tmp_path), table(tmp_path)[len(NAMES) :]
+    assert all(name in page.text for name in [*NAMES, "<b>$town$"])
+    assert not {"script", "b"} & set(page.tags)
+    assert [row["name"] for row in routed] == [f"'{name}" for name in NAMES[:4]] + NAMES[4:]
+    assert float(routed[0]["origin_lon"]) < 0
+    features = json.loads((tmp_path / "routes.geojson").read_text())["features"]
+    assert [feature["properties"]["name"] for feature in features] == NAMES
+
+
+@pytest.mark.parametrize("row", ["node:1,node:2", "Unioninkatu,Unioninkatu"])
+def test_a_study_with_nothing_annealed_has_a_report(helsinki, tmp_path, row):
+    (tmp_path / "in.csv").write_text(f"from,to\n{row}")
+    run_study(helsinki, tmp_path / "in.csv", [Options()], tmp_path)
+    assert "Nowhere" in Page(tmp_path).text
+
+
+def test_a_share_is_never_rounded_to_all_or_none():
+    assert [wording.percent(share) for share in (0, 1e-7, 0.99999, 1)] == ["0%", "<0.01%", ">99.9%", "100%"]
