@@ -6,7 +6,6 @@ from typing import Any
 from routing.comparison.result import Result
 from routing.comparison.run import plan, solve
 from routing.network.load import load_network
-from routing.qubo.catalog import DEFAULT_FORMULATION
 from routing.solve.options import Options
 from routing.solve.trace import Progress
 
@@ -16,7 +15,7 @@ def compare(
     origin: Any,
     destination: Any,
     weight: str = "length",
-    formulation: str = DEFAULT_FORMULATION,
+    formulation: str | None = None,
     method: str = "tuned",
     solver: Any = "sa",
     budget: int | None = None,
@@ -42,7 +41,7 @@ def compare(
     """
     options = Options(
         weight=weight,
-        formulation=formulation,
+        formulation=formulation,  # type: ignore[arg-type]
         method=method,
         solver=solver,
         budget=budget,

@@ -49,3 +49,4 @@ FORMULATIONS = {
     ),
 }
 DEFAULT_FORMULATION = "directed"
+CHIP_FORMULATION = "directed"  # the default for the tuned method on a chip, where it measures best

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from routing.network.options import TripOptions
-from routing.qubo.catalog import DEFAULT_FORMULATION, FORMULATIONS, FormulationEntry
+from routing.qubo.catalog import CHIP_FORMULATION, DEFAULT_FORMULATION, FORMULATIONS, FormulationEntry
 from routing.samplers.options import SamplerOptions
 from routing.support.errors import RoutingError
 from routing.support.options import Option, declarations, declare
@@ -14,11 +14,12 @@ METHODS = {"tuned": "Tuned", "paper": "As in the paper"}
 
 @dataclass(frozen=True, kw_only=True)
 class Options(SamplerOptions, TripOptions):
+    """A formulation that is left out is chosen on creation, to suit the solver. `replace` keeps that choice."""
+
     formulation: str = declare(
         Option(
             label="Formulation",
-            summary=", ".join(FORMULATIONS) + ".",
-            default=DEFAULT_FORMULATION,
+            summary=f"{', '.join(FORMULATIONS)}. By default {DEFAULT_FORMULATION}; on a chip, {CHIP_FORMULATION}.",
             choices=FORMULATIONS,
             metavar="NAME",
         )
@@ -60,6 +61,9 @@ class Options(SamplerOptions, TripOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.formulation is None:
+            on_chip = self.solver_entry.is_chip and self.is_tuned
+            object.__setattr__(self, "formulation", CHIP_FORMULATION if on_chip else DEFAULT_FORMULATION)
         if self.hops and not self.formulation_entry.takes_hops:
             raise RoutingError(
                 f"The {self.formulation} model has no hops; leave them out, or choose a hop model."
