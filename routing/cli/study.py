@@ -14,9 +14,9 @@ from routing.cli.console import say, show, show_json, show_table
 from routing.cli.options import with_options
 from routing.network.options import WEIGHTS
 from routing.qubo.catalog import FORMULATIONS
+from routing.report import words
 from routing.samplers.catalog import SOLVERS
 from routing.solve.options import METHODS, STUDY_SHARED, Options
-from routing.study import wording
 from routing.support.errors import RoutingError, quoted
 
 _LINE_SECONDS = 5.0
@@ -149,14 +149,14 @@ def _show_summary(summary: dict[str, Any]) -> None:
             setting["label"],
             f"{setting['trips']:,}",
             f"{setting['found']:,}",
-            wording.percent(setting["share"]),
-            wording.interval(setting["share_interval"]),
-            wording.percent(setting["mean_gap"]),
-            wording.duration(setting["median_seconds"]),
-            wording.number(setting["time_ratio"]),
+            words.share(setting["share"]),
+            words.interval(setting["share_interval"]),
+            words.share(setting["mean_gap"]),
+            words.elapsed(setting["median_seconds"]),
+            words.number(setting["time_ratio"]),
         ]
         for setting in summary["settings"]
     ]
     show_table(headings, rows)
-    if left_out := wording.left_out(summary):
+    if left_out := words.left_out(summary):
         show(left_out)

@@ -1,10 +1,13 @@
-"""A result in plain words."""
+"""Results and studies in plain words, for every front."""
+
+from typing import Any
 
 from routing.comparison.result import SAME_COST, Result
 from routing.comparison.route import Route
 from routing.network.places.snap import Spot
 from routing.solve.trace import Progress
 
+NOTHING = "–"
 _MILE, _FOOT = 1609.344, 0.3048
 
 
@@ -140,3 +143,38 @@ def progress(now: Progress, weight: str, *, miles: bool = False) -> str:
     return (
         f"Round {now.rounds + 1:,}, {piece}{count(now.variables, 'variable')}: {found} ({now.seconds:.1f} s)"
     )
+
+
+def share(part: float | None) -> str:
+    """A study's percentage, never rounded to none or to all."""
+    if part is None:
+        return NOTHING
+    if 0 < part < 0.0001:
+        return "<0.01%"
+    if 0.9995 <= part < 1:
+        return ">99.9%"
+    return f"{part:.0%}" if part in (0, 1) else f"{part:.2%}" if abs(part) < 0.1 else f"{part:,.1%}"
+
+
+def interval(ends: list[float] | None) -> str:
+    return " to ".join(map(share, ends)) if ends else NOTHING
+
+
+def number(value: float | None, unit: str = "") -> str:
+    if value is None:
+        return NOTHING
+    return (f"{value:,.0f}" if value >= 99.5 else f"{value:.3g}") + unit
+
+
+def elapsed(seconds: float | None) -> str:
+    if seconds is None:
+        return NOTHING
+    return number(seconds * 1000, " ms") if seconds < 1 else number(seconds, " s")
+
+
+def left_out(summary: dict[str, Any]) -> str:
+    """The rows that count towards no figure; empty if there are none."""
+    kinds = {"no_route": "with no route on the roads", "invalid": "invalid", "undone": "not run yet"}
+    counts = {phrase: sum(setting[kind] for setting in summary["settings"]) for kind, phrase in kinds.items()}
+    parts = [f"{count:,} {phrase}" for phrase, count in counts.items() if count]
+    return f"Rows left out of the figures: {', '.join(parts)}." if parts else ""

@@ -12,7 +12,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator, PercentFormatter
 
-from routing.study import wording
+from routing.report import words
 from routing.study.reporting.drawing import INK, colour, marker
 from routing.study.reporting.summary import time_to_solution
 from routing.study.storage.journal import Journal
@@ -32,7 +32,7 @@ def shares(settings: list[Setting]) -> Figure:
     for row, setting in enumerate(settings):
         axes.plot(setting["share_interval"], [row, row], color=colour(setting["setting"]), linewidth=2.5)
         axes.plot(setting["share"], row, **_look(setting), markersize=8)
-        label = f"{setting['label']}: {wording.percent(setting['share'])}"
+        label = f"{setting['label']}: {words.share(setting['share'])}"
         axes.annotate(label, (0, row), (0, 9), textcoords="offset points", fontsize=9, parse_math=False)
     axes.set(xlim=(-0.02, 1.02), ylim=(len(settings) - 0.5, -0.7), yticks=[], xlabel="Share of trips")
     axes.spines.left.set_visible(False)
@@ -63,8 +63,8 @@ def against_dijkstra(journal: Journal, settings: list[Setting]) -> Figure:
         ends = [points[:, 0].min(initial=ends[0]), points[:, 0].max(initial=ends[1])]
     axes.plot(ends, ends, color=INK, linestyle="--", linewidth=1)
     axes.loglog()
-    _log_ticks(axes.xaxis, wording.duration)
-    _log_ticks(axes.yaxis, wording.duration)
+    _log_ticks(axes.xaxis, words.elapsed)
+    _log_ticks(axes.yaxis, words.elapsed)
     return figure
 
 
@@ -82,8 +82,8 @@ def by_size(journal: Journal, settings: list[Setting]) -> tuple[Figure, Figure]:
     time_axes.loglog()
     hit_axes.set(xscale="log", xlim=time_axes.get_xlim())
     for axes in (time_axes, hit_axes):
-        _log_ticks(axes.xaxis, wording.number)
-    _log_ticks(time_axes.yaxis, wording.duration)
+        _log_ticks(axes.xaxis, words.number)
+    _log_ticks(time_axes.yaxis, words.elapsed)
     _share_scale(hit_axes)
     return times, hits
 

@@ -7,8 +7,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from routing.network.town import CREDIT, Town
+from routing.report import words
 from routing.samplers.catalog import SOLVERS
-from routing.study import wording
 from routing.study.reporting import charts, drawing, misses
 from routing.study.storage.journal import Journal
 from routing.support.files import write_text
@@ -31,10 +31,10 @@ def write_report(
         trim_blocks=True,
     )
     for write in (
-        wording.percent,
-        wording.interval,
-        wording.number,
-        wording.duration,
+        words.share,
+        words.interval,
+        words.number,
+        words.elapsed,
         drawing.colour,
         drawing.glyph,
     ):
@@ -45,7 +45,7 @@ def write_report(
         summary=summary,
         settings=settings,
         figures=figures,
-        left_out=wording.left_out(summary),
+        left_out=words.left_out(summary),
         missed=sum(setting["trips"] - setting["shortest"] for setting in settings),
         drawn=len(worst),
         worst=worst[:_LISTED],

@@ -4,8 +4,8 @@ from html.parser import HTMLParser
 
 import pytest
 
+from routing.report import words
 from routing.solve.options import Options
-from routing.study import wording
 from routing.study.run import run_study
 from tests.study.conftest import table
 
@@ -36,7 +36,7 @@ def test_the_report_is_whole_and_offline(mixed):
         "© OpenStreetMap contributors",
         "worst misses",
         "numpy",
-        wording.interval(paper["share_interval"]),
+        words.interval(paper["share_interval"]),
     ):
         assert phrase in page.text
 
@@ -62,4 +62,4 @@ def test_a_study_with_nothing_annealed_has_a_report(helsinki, tmp_path, row):
 
 
 def test_a_share_is_never_rounded_to_all_or_none():
-    assert [wording.percent(share) for share in (0, 1e-7, 0.99999, 1)] == ["0%", "<0.01%", ">99.9%", "100%"]
+    assert [words.share(share) for share in (0, 1e-7, 0.99999, 1)] == ["0%", "<0.01%", ">99.9%", "100%"]
