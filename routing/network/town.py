@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -10,6 +10,8 @@ import numpy as np
 
 from routing.network import limits
 from routing.network.geometry import FlatMap, great_circle
+from routing.network.parts import Parts
+from routing.network.rules.records import Rules
 from routing.network.text import tidy
 from routing.support.arrays import Array, offsets, ranges
 from routing.support.errors import RoutingError
@@ -38,6 +40,10 @@ class Town:
     mode: str = "drive"
     place: str = ""  # the geocoder's name for it, if it was downloaded
     notes: Sequence[str] = field(default_factory=list)  # how the source was read; every result repeats them
+    rules: Rules = field(default_factory=Rules)
+    source_parts: Parts | None = None  # read `parts`; None if the source gave one name an edge, and no levels
+    own_cost: Array | None = None  # the user's cost of each edge, in any unit; zero or more
+    own_cost_name: str = ""  # what the source calls it, such as "weight"
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -66,6 +72,12 @@ class Town:
             self._derived.setdefault(key, build())
         return self._derived[key]
 
+    def costs(self, weight: str) -> Array:
+        """Each edge's cost under "length" or "time". The user's own costs stand in for lengths."""
+        if weight == "time":
+            return self.time
+        return self.length if self.own_cost is None else self.own_cost
+
     def line(self, edge: int) -> Array:
         return self.shape[self.shape_start[edge] : self.shape_start[edge + 1]]
 
@@ -75,6 +87,17 @@ class Town:
     @cached_property
     def index(self) -> dict[Hashable, int]:
         return {node: position for position, node in enumerate(self.ids)}
+
+    @cached_property
+    def parts(self) -> Parts:
+        """The names and levels along each edge."""
+        return self.source_parts or Parts.whole_edges(
+            self.name_index, [(name,) for name in self.street_names]
+        )
+
+    @cached_property
+    def is_ferry(self) -> Array:
+        return np.isin(np.arange(len(self.tail)), self.rules.ferries)
 
     @cached_property
     def flat_map(self) -> FlatMap:
@@ -120,11 +143,23 @@ class Town:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for towns that give the same routes and names."""
+        """Equal for towns with the same streets, costs and names, whatever their rules."""
         digest = hashlib.sha256(repr((list(self.ids), list(self.street_names))).encode())
         for array in (self.points, self.tail, self.head, self.length, self.time, self.rank, self.shape):
             digest.update(np.ascontiguousarray(array).tobytes())
+        if self.own_cost is not None:
+            digest.update(np.ascontiguousarray(self.own_cost, float).tobytes())
         return digest.hexdigest()[:24]
+
+    @cached_property
+    def rules_fingerprint(self) -> str | None:
+        """Equal for towns whose rules forbid the same routes; None if they forbid none."""
+        rules = self.rules
+        if not rules.limit_routes:
+            return None
+        runs = sorted((each.is_mandatory, each.edges) for each in rules.restrictions)
+        barriers = sorted(each.junction for each in rules.barriers)
+        return hashlib.sha256(repr((runs, barriers, rules.destination_only)).encode()).hexdigest()[:24]
 
     def lines(self, edges: Array) -> tuple[Array, Array]:
         """The points of these edges, end to end, and where each edge starts among them."""
@@ -139,20 +174,26 @@ class Town:
         per_edge = {
             name: getattr(self, name)[edges] for name in ("length", "time", "assumed", "rank", "name_index")
         }
-        return Town(
-            name=self.name,
+        new_edge = _new_numbers(edges, len(self.tail))
+        return replace(
+            self,
             ids=[self.ids[junction] for junction in kept],
             points=self.points[kept],
             tail=ends[: len(edges)],
             head=ends[len(edges) :],
-            street_names=self.street_names,
             shape_start=shape_start,
             shape=shape,
-            mode=self.mode,
-            place=self.place,
-            notes=self.notes,
+            rules=self.rules.renumbered(new_edge, _new_numbers(kept, len(self.ids))),
+            source_parts=self.source_parts and self.source_parts.renumbered(new_edge),
+            own_cost=None if self.own_cost is None else self.own_cost[edges],
             **per_edge,
         )
+
+
+def _new_numbers(kept: Array, count: int) -> Array:
+    numbers = np.full(count, -1)
+    numbers[kept] = np.arange(len(kept))
+    return numbers
 
 
 def number_names(names: Sequence[str]) -> tuple[Array, list[str]]:

@@ -115,9 +115,7 @@ def plan_trip(town: Town, origin: Any, destination: Any, options: TripOptions, *
     parts = [] if source == target else _part_streets(town, start, end, source, target, two_way)
     if parts:
         tails, heads = (np.array([part[side] for part in parts]) for side in (0, 1))
-        costs = np.array(
-            [getattr(town, weight)[edge] * abs(last - first) for *_, (edge, first, last) in parts]
-        )
+        costs = np.array([town.costs(weight)[edge] * abs(last - first) for *_, (edge, first, last) in parts])
         kept = cheapest_arcs(tails, heads, costs)
         parts = [parts[each] for each in kept]
         tail, head, cost = (
@@ -159,7 +157,7 @@ def _town_arcs(town: Town, weight: str, two_way: bool) -> Arcs:
     tail, head, edge = town.tail, town.head, np.arange(len(town.tail))
     if two_way:
         tail, head, edge = np.append(tail, head), np.append(head, tail), np.append(edge, edge)
-    cost = getattr(town, weight)[edge]
+    cost = town.costs(weight)[edge]
     kept = cheapest_arcs(tail, head, cost)
     tail, head, cost = tail[kept], head[kept], cost[kept]
     rates = _rates(town.xy, tail, head, cost)

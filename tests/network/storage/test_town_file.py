@@ -4,13 +4,17 @@ import gzip
 import os
 import shutil
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import routing
 from routing.network import limits
 from routing.network.formats import osm, sources
+from routing.network.parts import Parts
+from routing.network.rules.records import Barrier, Restriction, Rules
 from routing.network.storage import town_file
 from tests.network.answers import trip_cost
 from tests.network.testville import NODES, geojson, graph, osm_xml
@@ -84,9 +88,40 @@ def test_a_version_1_town_opens_whole(server, folders, qroute):
     assert (town.street_name(main), town.rank[main], town.assumed[main]) == ("East Main Street", 0, False)
     assert (town.length[main], town.time[main]) == pytest.approx((395.3, 28.46), abs=0.1)
     assert (town.street_name(edge[4, 2]), town.assumed[edge[4, 2]]) == ("1st Avenue / Rua São João", True)
+    assert town.rules == Rules()
+    assert town.parts.names[town.parts.names_index[main]] == ("East Main Street",)
+    assert town.fingerprint == "780905857fdf2d0894ee72d7"  # as its studies recorded it
     assert server.seen == []
     assert qroute("towns", "refresh", "testville")[0] == 0
     assert server.asked("nominatim")[0]["q"] == "Testville"
+
+
+def test_rules_parts_and_own_costs_are_kept(town, tmp_path):
+    count = len(town.tail)
+    rules = Rules(
+        has_turn_data=True,
+        restrictions=(Restriction("no_left_turn", (0, 3), 77),),
+        clipped=2,
+        malformed=1,
+        barriers=(Barrier(1, "gate"),),
+        destination_only=(4,),
+        ferries=(5, 6),
+    )
+    parts = Parts.whole_edges(np.arange(count) % 2, [("A", "B"), ("",)], np.arange(count) % 3 - 1)
+    town = replace(town, rules=rules, source_parts=parts, own_cost=np.arange(count) / 2, own_cost_name="toll")
+    town_file.write_town(tmp_path / "all.npz", town, {})
+    copy = town_file.read_town(tmp_path / "all.npz")
+    assert (copy.rules, copy.own_cost_name, copy.fingerprint) == (rules, "toll", town.fingerprint)
+    np.testing.assert_equal(vars(copy.parts), vars(parts))
+    assert copy.costs("length").tolist() == [edge / 2 for edge in range(count)]
+    assert copy.rules_fingerprint == town.rules_fingerprint != replace(town, rules=Rules()).rules_fingerprint
+    assert town.fingerprint != replace(town, own_cost=None).fingerprint
+
+
+def test_tuples_stay_tuples(town, tmp_path):
+    ids = [(node, ("a", 1)) for node in town.ids]
+    town_file.write_town(tmp_path / "grid.npz", replace(town, ids=ids), {})
+    assert town_file.read_town(tmp_path / "grid.npz").ids == ids
 
 
 def test_a_saved_town_can_be_passed_on_as_a_file(town):
