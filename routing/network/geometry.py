@@ -33,7 +33,13 @@ def part_of_line(line: Array, start: float, end: float) -> Array:
     along = distances_along(line)
     first, last = start * along[-1], end * along[-1]
     marks = np.concatenate(([first], along[(along > first) & (along < last)], [last]))
-    return np.column_stack([np.interp(marks, along, line[:, axis]) for axis in (0, 1)])
+    lon = np.interp(marks, along, longitudes_near(line[:, 1], line[0, 1]))
+    return np.column_stack((np.interp(marks, along, line[:, 0]), longitudes_near(lon, 0.0)))
+
+
+def longitudes_near(lon: Array, centre: float) -> Array:
+    """The same meridians within 180° of `centre`, so that nothing jumps at the 180th."""
+    return lon - 360 * np.round((lon - centre) / 360)
 
 
 @dataclass(frozen=True)
@@ -49,3 +55,12 @@ class FlatMap:
         east = np.cos(phi) * np.sin(turn)
         north = np.cos(centre) * np.sin(phi) - np.sin(centre) * np.cos(phi) * np.cos(turn)
         return EARTH_RADIUS * np.stack((east, north), axis=-1)
+
+    def unproject(self, xy: Array) -> Array:
+        """The (lat, lon) of each point of the map."""
+        east, north = xy[..., 0] / EARTH_RADIUS, xy[..., 1] / EARTH_RADIUS
+        up = np.sqrt(np.maximum(1 - east**2 - north**2, 0))
+        centre = np.radians(self.lat)
+        phi = np.arcsin(np.clip(up * np.sin(centre) + north * np.cos(centre), -1, 1))
+        turn = np.arctan2(east, up * np.cos(centre) - north * np.sin(centre))
+        return np.stack((np.degrees(phi), longitudes_near(self.lon + np.degrees(turn), 0.0)), axis=-1)

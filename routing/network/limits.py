@@ -1,4 +1,4 @@
-"""The largest inputs that are accepted. docs/towns.md states them for users."""
+"""The largest inputs that are accepted. docs/files.md states them for users."""
 
 from routing.support.errors import RoutingError
 
@@ -6,7 +6,8 @@ MAX_JUNCTIONS = 500_000
 MAX_EDGES = 1_500_000
 MAX_SHAPE_POINTS = 6_000_000
 MAX_FILE_BYTES = 600_000_000
-MAX_GEOJSON_BYTES = 300_000_000  # it is parsed whole
+MAX_TEXT_BYTES = 300_000_000  # for the formats that are parsed whole
+MAX_ARCHIVE_FILES = 10_000
 MAX_PBF_BYTES = 60_000_000  # PBF packs about ten times as much into a byte
 MAX_DOWNLOAD_KM2 = 5_000
 MAX_SPAN_KM = 2_000
@@ -17,3 +18,9 @@ def check_count(count: int, limit: int, what: str) -> None:
         raise RoutingError(
             f"The network has more than the limit of {limit:,} {what}; cut it to a smaller area."
         )
+
+
+def check_size(name: str, size: int, limit: int | None = None) -> None:
+    limit = limit or MAX_FILE_BYTES
+    if size > limit:
+        raise RoutingError(f"{name} is over the limit of {limit / 1e6:,.0f} MB; cut it to a smaller area.")

@@ -19,7 +19,9 @@ _LOOKS_LIKE_A_PATH = re.compile(
 _log = logging.getLogger("routing")
 
 
-def load_network(source: object = saved.DEFAULT_TOWN, *, mode: str | None = None) -> Town:
+def load_network(
+    source: object = saved.DEFAULT_TOWN, *, mode: str | None = None, columns: object = None
+) -> Town:
     """Load a town from a bundled or saved name, a file, an OSMnx graph, or a place name to download.
 
     `mode` is "drive", "walk" or "bike". It chooses the streets of raw map data, and the speeds.
@@ -44,7 +46,7 @@ def load_network(source: object = saved.DEFAULT_TOWN, *, mode: str | None = None
     if not is_path and (town := load_named(text, mode)):
         return town
     if os.path.isfile(path) or (is_path and os.path.exists(path)):  # noqa: PTH110, PTH113 (never raise)
-        return read_file(path, mode or "drive")
+        return read_file(path, mode, columns=columns)
     if is_path:
         raise RoutingError(f"There is no file {quoted(text, 200)}; check the path.")
 
@@ -64,7 +66,7 @@ def load_network(source: object = saved.DEFAULT_TOWN, *, mode: str | None = None
 def load_named(name: str, mode: str | None = None) -> Town | None:
     """A bundled or saved town. It reads no other path and downloads nothing."""
     if (bundled := saved.slug(name)) in saved.BUNDLED and mode in (None, "drive"):
-        town = read_file(shipped("data") / f"{bundled}.graphml.gz", "drive", name=bundled)
+        town = read_file(shipped("data") / f"{bundled}.graphml.gz", name=bundled)
         return replace(town, place=saved.BUNDLED[bundled])
     found = saved.find_saved(name, mode)
     return town_file.read_town(found.path) if found else None

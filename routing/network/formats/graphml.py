@@ -5,10 +5,11 @@ OSMnx's and NetworkX's readers hold the whole XML tree, and refuse a file over a
 
 import re
 from collections.abc import Hashable
-from typing import IO
 from xml.parsers import expat
 
 from routing.network import limits
+from routing.network.formats.columns import Reading
+from routing.network.formats.file import NetworkFile
 from routing.network.formats.graphs import (
     EDGE_ATTRIBUTES,
     NODE_ATTRIBUTES,
@@ -23,7 +24,9 @@ _WANTED = NODE_ATTRIBUTES | EDGE_ATTRIBUTES | {"crs"}
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
-def read_graphml(name: str, stream: IO[bytes], mode: str) -> Town:
+def read(file: NetworkFile, reading: Reading) -> Town:
+    name, mode = reading.name, reading.mode
+    _check_counts(file)
     reader = _Reader(name)
     parser = expat.ParserCreate(namespace_separator=" ")
     parser.buffer_text = True
@@ -32,12 +35,24 @@ def read_graphml(name: str, stream: IO[bytes], mode: str) -> Town:
     parser.CharacterDataHandler = reader.text
     parser.EntityDeclHandler = reader.refuse_entity
     try:
-        parser.ParseFile(stream)
+        with file.path.open("rb") as stream:
+            parser.ParseFile(stream)
     except (expat.ExpatError, LookupError, ValueError) as error:
         raise RoutingError(
             f"{name} is cut off or is not well-formed GraphML ({error}); export it again, as UTF-8."
         ) from None
     return town_from_records(name, reader.nodes, reader.edges, reader.graph.get("crs"), mode)
+
+
+def _check_counts(file: NetworkFile) -> None:
+    """Finds an oversized graph in constant memory, before it is parsed."""
+    nodes = edges = 0
+    with file.path.open("rb") as stream:
+        while chunk := stream.read(1 << 22):
+            nodes += chunk.count(b"<node ")
+            edges += chunk.count(b"<edge ")
+            limits.check_count(nodes, limits.MAX_JUNCTIONS, "junctions")
+            limits.check_count(edges, limits.MAX_EDGES, "edges")
 
 
 class _Reader:

@@ -3,7 +3,6 @@
 import json
 import re
 import warnings
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -13,6 +12,8 @@ import shapely
 from shapely.geometry import shape
 
 from routing.network import limits
+from routing.network.formats.columns import Reading
+from routing.network.formats.file import NetworkFile
 from routing.network.formats.lines import town_from_frame
 from routing.network.town import Town
 from routing.support.errors import RoutingError, first_line, quoted
@@ -20,7 +21,8 @@ from routing.support.errors import RoutingError, first_line, quoted
 _STREET_LAYERS = ("^(edges|roads|streets|lines)$", "edge|road|street")
 
 
-def read_geojson(name: str, content: bytes, mode: str) -> Town:
+def read_geojson(file: NetworkFile, reading: Reading) -> Town:
+    name, mode, content = reading.name, reading.mode, file.path.read_bytes()
     # Parsed here: GDAL refuses UTF-16, and follows a `crs` link to any address.
     try:
         document = json.loads(content)
@@ -42,8 +44,15 @@ def read_geojson(name: str, content: bytes, mode: str) -> Town:
     return town_from_frame(name, frame, mode)
 
 
-def read_layers(name: str, path: Path, zipped: list[str], mode: str) -> Town:
-    """`zipped` lists the shapefiles in `path`, if it is a zip file."""
+def read(file: NetworkFile, reading: Reading) -> Town:
+    name, mode, path = reading.name, reading.mode, file.path
+    zipped = [member for member in file.members if member.lower().endswith(".shp")]
+    file.depend_on(
+        path.with_name(f"{path.name}-wal")
+    )  # a GeoPackage that is open elsewhere keeps edits there
+    for suffix in (".dbf", ".prj", ".shx", ".cpg"):
+        file.depend_on(path.with_suffix(suffix))
+        file.depend_on(path.with_suffix(suffix.upper()))
     sources = [f"/vsizip/{{{path.resolve()}}}/{member}" for member in zipped] or [str(path.resolve())]
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -1,0 +1,77 @@
+"""The file formats. A new one is a module with `read(file, reading) -> Town`, and a row here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+
+from routing.network import limits
+from routing.network.formats.columns import Reading
+from routing.network.formats.file import NetworkFile
+from routing.network.town import Town
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format:
+    title: str
+    suffixes: tuple[str, ...]  # for file choosers, and for picking the main file among several
+    recognises: Callable[[NetworkFile], object]  # by content
+    reader: str  # "module:function" in this package; imported on use, as the libraries are slow to import
+    max_bytes: int = limits.MAX_FILE_BYTES
+    companion_suffixes: tuple[str, ...] = ()
+
+    def read(self, file: NetworkFile, reading: Reading) -> Town:
+        limits.check_size(file.name, file.path.stat().st_size, self.max_bytes)
+        return resolve_name(f"{__package__}.{self.reader}")(file, reading)
+
+
+# The first row that recognises a file reads it.
+FORMATS = (
+    Format(
+        title="GraphML",
+        suffixes=("graphml", "xml"),
+        recognises=lambda file: file.xml_root == "graphml",
+        reader="graphml:read",
+    ),
+    Format(
+        title="OSM XML",
+        suffixes=("osm", "xml"),
+        recognises=lambda file: file.xml_root.startswith("osm"),
+        reader="extracts:read_xml",
+    ),
+    Format(
+        title="OSM PBF",
+        suffixes=("pbf",),
+        recognises=lambda file: b"OSMHeader" in file.start[:32],
+        reader="extracts:read_pbf",
+        max_bytes=limits.MAX_PBF_BYTES,
+    ),
+    Format(
+        title="GeoJSON",
+        suffixes=("geojson", "json"),
+        recognises=lambda file: file.text.startswith(b"{"),
+        reader="layers:read_geojson",
+        max_bytes=limits.MAX_TEXT_BYTES,
+    ),
+    Format(
+        title="a GeoPackage",
+        suffixes=("gpkg",),
+        recognises=lambda file: file.start.startswith(b"SQLite format 3\0"),
+        reader="layers:read",
+    ),
+    Format(
+        title="a shapefile",
+        suffixes=("shp",),
+        companion_suffixes=("dbf", "shx", "prj", "cpg"),
+        recognises=lambda file: (
+            file.start.startswith(b"\0\0\x27\x0a")
+            or any(member.lower().endswith(".shp") for member in file.members)
+        ),
+        reader="layers:read",
+    ),
+    Format(
+        title="a town that qroute saved",
+        suffixes=("npz",),
+        recognises=lambda file: "header.npy" in file.members,
+        reader="extracts:read_saved",
+    ),
+)
