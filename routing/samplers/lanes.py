@@ -1,31 +1,29 @@
 """Models and reads in the form that the kernel works on."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from routing.samplers import kernel
-from routing.support.arrays import LANES, Array, offsets
+from routing.support.arrays import LANES, Array
 
-_LARGEST_FIELD = 2.0**30
+_LARGEST_FIELD_BITS = 30
 
 
 class Couplings:
     """A binary model's couplers in compressed rows, as whole multiples of `unit`."""
 
     def __init__(self, size: int, rows: Array, columns: Array, values: Array, largest_bias: float) -> None:
-        ends, others, both = np.append(rows, columns), np.append(columns, rows), np.append(values, values)
-        order = np.argsort(ends, kind="stable")
-        reach = np.bincount(ends, np.abs(both), size).max(initial=0.0) + largest_bias
+        sizes = np.abs(values)
+        pulls = np.bincount(rows, sizes, size) + np.bincount(columns, sizes, size)
+        reach = pulls.max(initial=0.0) + largest_bias
         # A power of two keeps whole-number models, and so their ties, exact.
-        self.unit = 2.0 ** np.ceil(np.log2(reach / _LARGEST_FIELD)) if reach > 0 else 1.0
+        self.unit = 2.0 ** math.ceil(math.log2(reach) - _LARGEST_FIELD_BITS) if reach > 0 else 1.0
         self.size = size
-        self.arrays = (
-            offsets(np.bincount(ends, minlength=size)).astype(np.uint32),
-            others[order].astype(np.uint32),
-            self.whole(both[order]),
-        )
+        rows, columns = (np.ascontiguousarray(ends, np.int64) for ends in (rows, columns))
+        self.arrays = kernel.link_up(size, rows, columns, self.whole(values))
 
     def whole(self, values: Array) -> Array:
         return np.rint(values / self.unit).astype(np.int32)
@@ -38,9 +36,10 @@ class Reads:
         self.couplings = couplings
         self.states = states
         self._counter = np.array([seed], np.uint64)
-        spare = np.zeros((couplings.size + 1) * LANES, np.int32)
+        length = (couplings.size + kernel.LINKS_AT_ONCE) * LANES
+        spare = np.zeros(length + LANES, np.int32)
         skip = -spare.ctypes.data % (4 * LANES) // 4  # keep each field within one cache line
-        self._fields = spare[skip : skip + couplings.size * LANES]
+        self._fields = spare[skip : skip + length]
         kernel.fill_fields(*couplings.arrays, states, self._fields)
 
     def anneal(self, biases: Array, betas: Array, variables: Array) -> None:

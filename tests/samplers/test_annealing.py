@@ -14,6 +14,7 @@ from scipy import stats
 
 import routing
 from routing import AnnealingSampler, RoutingError
+from routing.samplers.lanes import Couplings, Reads
 
 
 @dimod.testing.load_sampler_bqm_tests(AnnealingSampler)
@@ -32,6 +33,19 @@ def test_samples_at_a_fixed_temperature_are_boltzmann(vartype):
     )
     counts = np.bincount((record.sample > 0) @ (1 << np.arange(5)), minlength=32)
     assert stats.chisquare(counts, reads * weights / weights.sum()).pvalue > 0.001
+
+
+@pytest.mark.parametrize("rise", [0.0, 0.1, 1.0, 4.0, 7.5, 8.5, 11.0])
+def test_one_sweep_flips_each_variable_with_metropolis_probability(rise):
+    size = 1_000_000
+    no_links = np.zeros(0, np.int64)
+    couplings = Couplings(size, no_links, no_links, np.zeros(0), largest_bias=rise)
+    reads = Reads(couplings, np.zeros(size, np.uint32), seed=3)
+    biases = couplings.whole(np.full(size, rise))
+    reads.anneal(biases, np.array([couplings.unit]), np.arange(size, dtype=np.uint32))
+    for lanes in ((0, 1, 2, 3), (12, 13, 14, 15)):
+        flipped = sum(np.count_nonzero(reads.states & (1 << lane)) for lane in lanes)
+        assert stats.binomtest(int(flipped), len(lanes) * size, np.exp(-rise)).pvalue > 0.001
 
 
 def test_lanes_are_independent():
