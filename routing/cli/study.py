@@ -1,25 +1,19 @@
 """`qroute study`."""
 
 import re
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.console import Console
 
 from routing.cli.console import say, show, show_json, show_table
 from routing.cli.options import with_options
+from routing.cli.progress import row_progress
 from routing.network.options import WEIGHTS
 from routing.qubo.catalog import FORMULATIONS
-from routing.report import words
 from routing.samplers.catalog import SOLVERS
-from routing.solve.options import METHODS, STUDY_SHARED, Options
+from routing.solve.options import METHODS, OPTIONS, STUDY_SHARED
 from routing.support.errors import RoutingError, quoted
-
-_LINE_SECONDS = 5.0
 
 
 def _several(what: str) -> Any:
@@ -66,14 +60,14 @@ def study(
     from routing.study.storage.record import combine
 
     lists = {"solver": solver, "formulation": formulation, "method": method, "weight": weight}
-    axes: dict[str, Any] = {axis: _items(texts) or [getattr(Options, axis)] for axis, texts in lists.items()}
+    axes: dict[str, Any] = {axis: _items(texts) or [OPTIONS[axis].default] for axis, texts in lists.items()}
     axes["budget"] = _budgets(budget)
     seed = given.pop("seed")
     settings = combine(axes, given)
     is_count = re.fullmatch(r"[-+]?(\d{1,18}|\d{1,3}([,_]\d{3}){1,5})", trips.strip())
     try:
         town = load_network(DEFAULT_TOWN if network is None else network, mode=mode)
-        with _progress() as progress:
+        with row_progress() as progress:
             summary = run_study(
                 town,
                 int(trips.replace(",", "")) if is_count else Path(trips),
@@ -85,6 +79,7 @@ def study(
                 qpu_total=qpu_total,
                 progress=progress,
                 network=network,
+                left_out=() if formulation else ("formulation",),
             )
     except KeyboardInterrupt:
         say(f"Stopped. Finished trips are kept in {out}; run the same command again to resume.")
@@ -92,7 +87,7 @@ def study(
     (show_json if as_json else _show_summary)(summary)
     say(f"Wrote {', '.join(folder.OUTPUTS)} in {out}.")
     if summary["stopped"]:
-        raise RoutingError(f"{summary['stopped']} The study resumes when it is run again.")
+        raise RoutingError(f"{summary['stopped']} The finished rows are kept.")
 
 
 def _items(given: list[str] | None) -> list[str]:
@@ -110,29 +105,10 @@ def _budgets(given: list[str] | None) -> list[int | None]:
     return [None if item == "none" else int(item) for item in items]
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, and a line now and then elsewhere."""
-    from rich.progress import MofNCompleteColumn, Progress
-
-    console, said = Console(stderr=True), -_LINE_SECONDS
-
-    def line(done: int, total: int) -> None:
-        nonlocal said
-        if done == total or time.monotonic() - said >= _LINE_SECONDS:
-            said = time.monotonic()
-            say(f"{done:,} of {total:,} rows done.")
-
-    if not console.is_terminal:
-        yield line
-        return
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console, transient=True, refresh_per_second=2) as bar:
-        task = bar.add_task("Routing", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
 def _show_summary(summary: dict[str, Any]) -> None:
+    from routing.report import words
+    from routing.study.reporting.summary import describe_early_ends
+
     show(f"{summary['network']}, seed {summary['seed']}. Times are medians.")
     headings = [
         "Setting",
@@ -158,5 +134,7 @@ def _show_summary(summary: dict[str, Any]) -> None:
         for setting in summary["settings"]
     ]
     show_table(headings, rows)
+    for sentence in describe_early_ends(summary):
+        show(sentence)
     if left_out := words.left_out(summary):
         show(left_out)

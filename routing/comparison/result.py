@@ -7,6 +7,7 @@ from typing import Any
 import shapely
 
 from routing import __version__
+from routing.comparison.dijkstra import IMPLEMENTATION
 from routing.comparison.route import Route, plain_id
 from routing.network.places.snap import Spot
 from routing.network.trip import Trip
@@ -59,6 +60,11 @@ class Result:
         return 0.0 if excess < SAME_COST else excess
 
     @property
+    def is_best(self) -> bool:
+        """Whether the annealed route costs no more than Dijkstra's."""
+        return self.gap is not None and self.gap <= SAME_COST
+
+    @property
     def is_exact(self) -> bool:
         """Whether some piece is known to have held a best route."""
         attempts = self.trace.attempts
@@ -98,7 +104,11 @@ class Result:
                 "The trimming left a single route in the model, so the annealer had nothing to choose."
             )
         if not self.is_exact and (self.budget or self.annealed):
-            warnings.append(INEXACT_WARNING)
+            warnings.append(
+                "The trimming was not exact, but this time it kept a best route."
+                if self.is_best
+                else INEXACT_WARNING
+            )
         if options.hops and self.largest:
             warnings.append(
                 f"The annealer was held to routes of {self.largest.formulation.hop_limit}; Dijkstra was not."
@@ -153,7 +163,7 @@ class Result:
             "origin": self._end(self.trip.origin),
             "destination": self._end(self.trip.destination),
             "annealed": self.annealed and self.annealed.to_dict(),
-            "dijkstra": self.dijkstra.to_dict(),
+            "dijkstra": {**self.dijkstra.to_dict(), "implementation": IMPLEMENTATION},
             "gap": self.gap,
             "lower_bound": self.lower_bound,
             "proved_gap": self.proved_gap,

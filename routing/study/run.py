@@ -4,7 +4,7 @@ import json
 import logging
 import math
 import secrets
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from importlib import import_module
@@ -20,10 +20,10 @@ from routing.study.reporting.exports import write_routes, write_table
 from routing.study.reporting.summary import summarise
 from routing.study.running.backlog import Backlog
 from routing.study.running.local import MAX_WORKERS, run_locally
-from routing.study.running.payload import Kit
-from routing.study.storage import folder
+from routing.study.running.payload import Payload
+from routing.study.storage import folder, resuming
 from routing.study.storage.journal import Journal
-from routing.study.storage.record import check_same_study, command_line, make_record
+from routing.study.storage.record import Record, command_line, make_record
 from routing.study.storage.rows import Job, Outcome
 from routing.support.cores import usable_cores
 from routing.support.errors import RoutingError, SolverError, quoted
@@ -46,11 +46,14 @@ def run_study(
     qpu_total: float | None = None,
     progress: Callable[[int, int], object] | None = None,
     network: str | None = None,
+    left_out: Collection[str] = (),
 ) -> dict[str, Any]:
     """Run or resume the study in `out`, write its files, and return its summary.
 
     `progress` is given the rows done and the rows in all. `network` is the town's source, for the recorded
-    command. If the QPU fails or its cap is reached, the summary's `stopped` says so and the rest stay undone.
+    command. `left_out` names options that were left to their defaults, which a study from an earlier release
+    takes from its record. If the QPU fails or its cap is reached, the summary's `stopped` says so and the rest
+    stay undone.
     """
     seed = Options(seed=seed).seed
     _check(settings, workers, scheduler, qpu_total)
@@ -69,22 +72,51 @@ def run_study(
         kept = journal.record
         if seed is None:
             seed = kept["seed"] if kept else secrets.randbelow(2**31)
-        command = command_line(network or town.name, town.mode, trips, settings, seed, out, qpu_total)
-        record = make_record(town, asked, settings, seed, command)
-        done, total = journal.count(), count * len(settings)
         if kept:
-            check_same_study(kept, record, out, is_finished=done == total)
-            record = kept | {"command": command}
-            _log.info("Resuming: %s of %s rows are done already.", f"{done:,}", f"{total:,}")
-        journal.begin(record)
-        requests = RandomTrips(town, asked, seed) if isinstance(asked, int) else asked
-        batches = _run(
-            Kit(town, settings, seed), requests, count, journal, workers, scheduler, qpu_total or 0.0
+            settings = resuming.settings_as_begun(kept, settings, left_out)
+        command = command_line(
+            settings,
+            network=network or town.name,
+            mode=town.mode,
+            trips=trips,
+            seed=seed,
+            out=out,
+            qpu_total=qpu_total,
         )
-        stopped = _keep(batches, journal, total, progress or (lambda *_: None))
+        record = make_record(town, asked, settings, seed=seed, command=command)
+        total = count * len(settings)
+        obstacle = None
+        if kept:
+            resuming.check_same_study(kept, record, out)
+            obstacle = resuming.why_no_more_rows(kept, record)
+            record = _resume(kept, record, done=journal.count(), total=total, obstacle=obstacle)
+        journal.begin(record)
+        if obstacle:
+            stopped = obstacle if journal.count() < total else None
+        else:
+            batches = _run(
+                Payload(town=town, settings=settings, seed=seed),
+                RandomTrips(town, asked, seed) if isinstance(asked, int) else asked,
+                journal,
+                count=count,
+                workers=workers,
+                scheduler=scheduler,
+                qpu_total=qpu_total or 0.0,
+            )
+            stopped = _store(batches, journal, total, progress or (lambda *_: None))
         summary = summarise(journal, record, stopped)
         _write_files(out, town, journal, record, summary)
     return summary
+
+
+def _resume(kept: Record, asked: Record, *, done: int, total: int, obstacle: str | None) -> Record:
+    record = resuming.resumed_record(kept, asked, rows_done=done, adds_rows=done < total and not obstacle)
+    _log.info("Resuming: %s of %s rows are done already.", f"{done:,}", f"{total:,}")
+    if releases := resuming.describe_releases(record):
+        _log.warning(releases)
+    if obstacle and done == total:
+        _log.warning(obstacle)
+    return record
 
 
 def _check(
@@ -103,19 +135,24 @@ def _check(
 
 
 def _run(
-    kit: Kit,
+    payload: Payload,
     requests: Iterable[Request],
-    count: int,
     journal: Journal,
+    *,
+    count: int,
     workers: int | None,
     scheduler: str | None,
     qpu_total: float,
 ) -> Generator[list[Outcome], None, None]:
-    left = {number: count - journal.count(number) for number in range(1, len(kit.settings) + 1)}
-    metered = [number for number in left if left[number] and kit.settings[number - 1].solver == "qpu"]
+    left = {number: count - journal.count(number) for number in range(1, len(payload.settings) + 1)}
+    metered = [
+        number for number in left if left[number] and payload.settings[number - 1].solver_entry.is_metered
+    ]
     free = [number for number in left if left[number] and number not in metered]
     if metered:
-        seconds = sum(left[number] * estimate.trip_seconds(kit.settings[number - 1]) for number in metered)
+        seconds = sum(
+            left[number] * estimate.trip_seconds(payload.settings[number - 1]) for number in metered
+        )
         _log.info(
             f"Estimated QPU access time for the study: about {seconds:,.2f} s, "
             f"capped at {qpu_total:g} s, of which {journal.qpu_seconds:,.2f} s are used."
@@ -124,14 +161,16 @@ def _run(
         if scheduler:
             from routing.study.running.cluster import run_on_cluster
 
-            yield from run_on_cluster(kit, backlog, scheduler)
+            yield from run_on_cluster(payload, backlog, scheduler)
         else:
             load_plotting = partial(import_module, "routing.study.reporting.report")
-            yield from run_locally(kit, backlog, workers or usable_cores(), load_plotting)
+            yield from run_locally(
+                payload, backlog, workers=workers or usable_cores(), meanwhile=load_plotting
+            )
     if metered:
         from routing.study.running.metered import run_metered
 
-        yield from run_metered(kit.worker(), _undone(requests, metered, journal), journal, qpu_total)
+        yield from run_metered(payload.worker(), _undone(requests, metered, journal), journal, qpu_total)
 
 
 def _undone(requests: Iterable[Request], settings: list[int], journal: Journal) -> Iterator[Job]:
@@ -140,31 +179,30 @@ def _undone(requests: Iterable[Request], settings: list[int], journal: Journal) 
         yield from (Job(request, setting) for setting in settings if setting not in done)
 
 
-def _keep(
+def _store(
     batches: Generator[list[Outcome], None, None],
     journal: Journal,
     total: int,
     progress: Callable[[int, int], object],
 ) -> str | None:
-    """Why the QPU stopped early, if it did."""
+    """Adds each batch to the journal. Returns why the QPU stopped early, if it did."""
     done = journal.count()
     progress(done, total)
     try:
         with closing(batches):
             for outcomes in filter(None, batches):
                 journal.add(outcomes)
-                progress(done := done + len(outcomes), total)
+                done += len(outcomes)
+                progress(done, total)
     except SolverError as error:
         return str(error)
     return None
 
 
-def _write_files(
-    out: Path, town: Town, journal: Journal, record: dict[str, Any], summary: dict[str, Any]
-) -> None:
+def _write_files(out: Path, town: Town, journal: Journal, record: Record, summary: dict[str, Any]) -> None:
     from routing.study.reporting.report import write_report
 
-    folder.remove_drafts(out)
+    folder.remove_partial_files(out)
     write_table(out / folder.TABLE, journal, record["options"])
     write_routes(out / folder.ROUTES, journal, record["options"])
     write_report(out / folder.REPORT, town, journal, record, summary)

@@ -41,7 +41,7 @@ def check_writable(path: Path) -> None:
 @contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """A file that replaces `path` only once it is whole."""
-    draft = None
+    partial = None
     try:
         if path.exists() and not path.is_file():  # a pipe or device must be written, not replaced
             with path.open("wb") as stream:
@@ -49,20 +49,20 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
             return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{secrets.token_hex(6)}.part")
-        with draft.open("xb") as stream:
+        partial = target.with_name(f".{secrets.token_hex(6)}.part")
+        with partial.open("xb") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(target)
+        partial.replace(target)
     except OSError as error:
         raise RoutingError(
             f"Cannot write {path}: {error.strerror or error}; free some space or choose another place."
         ) from error
     finally:
-        if draft:
+        if partial:
             with suppress(OSError):
-                draft.unlink()
+                partial.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -2,6 +2,8 @@ import json
 import math
 import shlex
 from itertools import pairwise
+from pathlib import Path
+from unittest.mock import Mock
 
 import dimod
 import networkx as nx
@@ -14,6 +16,7 @@ from routing.solve.options import Options
 from routing.study.inputs.trips import RandomTrips
 from routing.study.reporting.summary import time_to_solution, wilson_interval
 from routing.study.run import run_study
+from routing.study.storage.record import combine, command_line
 from tests.study.conftest import table, untimed
 
 pytestmark = pytest.mark.usefixtures("no_report")
@@ -98,6 +101,19 @@ def test_the_recorded_command_runs_the_study_again(qroute, tmp_path):
     assert qroute(*command[1:-1], tmp_path / "second", "--workers", 1)[0] == 0
     assert untimed(tmp_path / "second") == untimed(tmp_path / "first one")
     assert all(int(row["variables"]) <= 60 for row in table(tmp_path / "second") if row["budget"])
+
+
+@pytest.mark.parametrize("formulations", [[None], ["directed"], ["hop", "directed"]])
+def test_the_recorded_command_gives_each_solver_its_formulation_again(qroute, monkeypatch, formulations):
+    axes = {"solver": ["sa", "qpu-sim"], "method": ["tuned", "paper"], "budget": [None], "weight": ["length"]}
+    settings = combine({**axes, "formulation": formulations}, {"reads": 5})
+    command = command_line(
+        settings, network="helsinki", mode="drive", trips=1, seed=1, out=Path("unused"), qpu_total=None
+    )
+    run = Mock(side_effect=routing.RoutingError)
+    monkeypatch.setattr("routing.study.run.run_study", run)
+    qroute(*shlex.split(command)[1:])
+    assert run.call_args.args[2] == settings
 
 
 def test_a_sampler_object_is_a_solver(helsinki, tmp_path):

@@ -45,8 +45,8 @@ def read_text(path: Path, local_letters: set[str]) -> str:
             "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be", "replace"
         )
     text = data.decode(errors="replace")
-    foreign, damaged = len(text) - len(data.decode("ascii", "ignore")), text.count("\ufffd")
-    if damaged <= foreign / 3:  # a few stray bytes do not make UTF-8 a code page
+    non_ascii = len(text) - len(data.decode("ascii", "ignore"))
+    if text.count("\ufffd") <= non_ascii / 3:  # a few stray bytes do not make UTF-8 a code page
         return text
     encoding = _code_page(data, local_letters)
     _log.info(
@@ -63,9 +63,9 @@ def _code_page(data: bytes, local_letters: set[str]) -> str:
     matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
     plausible = {name: match.chaos for match in matches for name in match.could_be_from_charset}
 
-    def merit(encoding: str) -> tuple[bool, float]:
+    def score(encoding: str) -> tuple[bool, float]:
         signs = [sign for sign in sample.decode(encoding, errors="replace").lower() if not sign.isascii()]
         is_local = sum(sign in local_letters for sign in signs) > 0.8 * len(signs)
         return is_local, -round(plausible.get(encoding, 1.0), 1)
 
-    return max(_CODE_PAGES, key=merit)
+    return max(_CODE_PAGES, key=score)

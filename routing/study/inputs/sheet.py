@@ -77,7 +77,7 @@ def _find_header(path: Path, lines: list[str]) -> _Header:
                 roles = [_role(cell) for cell in cells]
                 if doubled := [role for role in columns if " " in role and roles.count(role) > 1]:
                     raise RoutingError(f"{path} has two columns for the {doubled[0]}; remove or rename one.")
-                return _Header(line + taken, separator, len(cells), columns)
+                return _Header(line=line + taken, separator=separator, width=len(cells), columns=columns)
             nearest = max(nearest, columns, key=len)
     fault = (
         f"no column for the {_missing(nearest)[0]}" if len(nearest) > 1 else "no header that names the ends"
@@ -120,9 +120,8 @@ def _records(lines: list[str], header: _Header) -> Iterator[tuple[int, list[str]
     line = header.line
     while line < len(lines):
         cells, taken = _split(lines[line : line + _MAX_RECORD_LINES], header.separator)
-        if (
-            taken > 1 and len(cells or []) != header.width
-        ):  # a stray quotation mark must not swallow good rows
+        # A stray quotation mark must not take the good rows after it into its cell.
+        if taken > 1 and len(cells or []) != header.width:
             cells, taken = None, 1
         yield line + 1, cells
         line += taken
@@ -141,7 +140,12 @@ def _is_decoration(cells: list[str], header: _Header) -> bool:
 
 def _request(number: int, line: int, cells: list[str] | None, header: _Header) -> Request:
     if cells is None:
-        return Request(number, "", "", fault=f"Line {line} has a stray quotation mark; remove or double it.")
+        return Request(
+            number,
+            origin="",
+            destination="",
+            fault=f"Line {line} has a stray quotation mark; remove or double it.",
+        )
     row = {role: cells[column][:_MAX_CELL] for role, column in header.columns.items() if column < len(cells)}
     name = row.get("name") or row.get("id", "")
     try:
@@ -151,7 +155,7 @@ def _request(number: int, line: int, cells: list[str] | None, header: _Header) -
             )
         return Request(number, _end(row, "origin"), _end(row, "destination"), name)
     except RoutingError as error:
-        return Request(number, "", "", name, f"Line {line}: {error}")
+        return Request(number, origin="", destination="", name=name, fault=f"Line {line}: {error}")
 
 
 def _end(row: dict[str, str], side: str) -> str:

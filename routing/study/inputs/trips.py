@@ -31,12 +31,12 @@ class RandomTrips:
     seed: int
 
     def __iter__(self) -> Iterator[Request]:
-        junctions, ids = core(self.town), self.town.ids
+        junctions = core(self.town)
+        ids = self.town.ids
         for number in range(1, self.count + 1):
             first = _draw("origin", self.seed, number, len(junctions))
-            second = (first + 1 + _draw("destination", self.seed, number, len(junctions) - 1)) % len(
-                junctions
-            )
+            step = 1 + _draw("destination", self.seed, number, len(junctions) - 1)
+            second = (first + step) % len(junctions)
             yield Request(number, f"node:{ids[junctions[first]]}", f"node:{ids[junctions[second]]}")
 
 

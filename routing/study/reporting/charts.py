@@ -31,7 +31,7 @@ def shares(settings: list[Setting]) -> Figure:
     axes = figure.add_axes((0.03, 0.55 / height, 0.92, 1 - 0.6 / height))
     for row, setting in enumerate(settings):
         axes.plot(setting["share_interval"], [row, row], color=colour(setting["setting"]), linewidth=2.5)
-        axes.plot(setting["share"], row, **_look(setting), markersize=8)
+        axes.plot(setting["share"], row, **_style(setting), markersize=8)
         label = f"{setting['label']}: {words.share(setting['share'])}"
         axes.annotate(label, (0, row), (0, 9), textcoords="offset points", fontsize=9, parse_math=False)
     axes.set(xlim=(-0.02, 1.02), ylim=(len(settings) - 0.5, -0.7), yticks=[], xlabel="Share of trips")
@@ -47,7 +47,7 @@ def gaps(journal: Journal, settings: list[Setting]) -> Figure:
         within = journal.query(
             f"SELECT {counts} FROM results WHERE setting = ?", setting["setting"]
         ).fetchone()
-        axes.plot(np.array(within) / setting["trips"], **_look(setting), markersize=5)
+        axes.plot(np.array(within) / setting["trips"], **_style(setting), markersize=5)
     labels = ["0", *(f"{gap * 100:g}%" for gap in _GAPS), "any"]
     axes.set_xticks(range(len(labels)), labels, fontsize=9)
     _share_scale(axes)
@@ -59,7 +59,7 @@ def against_dijkstra(journal: Journal, settings: list[Setting]) -> Figure:
     ends = [1e-3, 1e-3]
     for setting in settings:
         points = _sample(journal, setting, "dijkstra_seconds", len(settings))
-        axes.plot(*points.T, **_look(setting), linestyle="", markersize=4, markeredgewidth=0, alpha=0.6)
+        axes.plot(*points.T, **_style(setting), linestyle="", markersize=4, markeredgewidth=0, alpha=0.6)
         ends = [points[:, 0].min(initial=ends[0]), points[:, 0].max(initial=ends[1])]
     axes.plot(ends, ends, color=INK, linestyle="--", linewidth=1)
     axes.loglog()
@@ -70,15 +70,18 @@ def against_dijkstra(journal: Journal, settings: list[Setting]) -> Figure:
 
 def by_size(journal: Journal, settings: list[Setting]) -> tuple[Figure, Figure]:
     """Time and share against the variables in a trip's largest model."""
-    across = "Variables in the largest model"
-    (times, time_axes), (hits, hit_axes) = _chart(across, "Time"), _chart(across, "Share of shortest routes")
+    x_label = "Variables in the largest model"
+    times, time_axes = _chart(x_label, "Time")
+    hits, hit_axes = _chart(x_label, "Share of shortest routes")
     for setting in settings:
         points = _sample(journal, setting, "variables", len(settings))
-        time_axes.plot(*points.T, **_look(setting), linestyle="", markersize=3, markeredgewidth=0, alpha=0.35)
+        time_axes.plot(
+            *points.T, **_style(setting), linestyle="", markersize=3, markeredgewidth=0, alpha=0.35
+        )
         sizes, seconds, share = _bands(journal, setting).T
         needed = [time_to_solution(*band) or math.nan for band in zip(seconds, share, strict=True)]
-        time_axes.plot(sizes, needed, **_look(setting), markersize=5)
-        hit_axes.plot(sizes, share, **_look(setting), markersize=5)
+        time_axes.plot(sizes, needed, **_style(setting), markersize=5)
+        hit_axes.plot(sizes, share, **_style(setting), markersize=5)
     time_axes.loglog()
     hit_axes.set(xscale="log", xlim=time_axes.get_xlim())
     for axes in (time_axes, hit_axes):
@@ -104,22 +107,21 @@ def _bands(journal: Journal, setting: Setting) -> np.ndarray:
         setting["setting"],
     ):
         totals[size.bit_length()] += sums
-    return np.array([sums[1:] / sums[0] for sums in totals.values() if sums[0] >= _FEWEST_IN_BAND]).reshape(
-        -1, 3
-    )
+    means = [sums[1:] / sums[0] for sums in totals.values() if sums[0] >= _FEWEST_IN_BAND]
+    return np.array(means).reshape(-1, 3)
 
 
-def _chart(across: str, up: str) -> tuple[Figure, Axes]:
+def _chart(x_label: str, y_label: str) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(_WIDTH, 3.2))
     axes = figure.add_axes((0.19, 0.17, 0.76, 0.8))
     # A label's place is given, since working it out takes as long as drawing.
-    axes.set(xlabel=across, ylabel=up)
+    axes.set(xlabel=x_label, ylabel=y_label)
     axes.xaxis.set_label_coords(0.5, -0.13)
     axes.yaxis.set_label_coords(-0.2, 0.5)
     return figure, axes
 
 
-def _look(setting: Setting) -> dict[str, Any]:
+def _style(setting: Setting) -> dict[str, Any]:
     return {"color": colour(setting["setting"]), "marker": marker(setting["setting"])}
 
 

@@ -23,7 +23,7 @@ def write_table(path: Path, journal: Journal, options: list[dict[str, Any]]) -> 
         writer.writerow(_COLUMNS)
         for row in journal.rows():
             cells = options[row.setting - 1] | row._asdict()
-            writer.writerow(_inert(cells[column]) for column in _COLUMNS)
+            writer.writerow(_as_text(cells[column]) for column in _COLUMNS)
 
 
 def write_routes(path: Path, journal: Journal, options: list[dict[str, Any]]) -> None:
@@ -47,6 +47,6 @@ def write_routes(path: Path, journal: Journal, options: list[dict[str, Any]]) ->
         stream.write(b"\n]}\n")
 
 
-def _inert(cell: object) -> object:
+def _as_text(cell: object) -> object:
     """Text that a spreadsheet would run as a formula gets an apostrophe. Numbers pass as they are."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell

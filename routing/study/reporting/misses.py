@@ -23,16 +23,11 @@ _BREAK = (np.nan, np.nan)
 
 def worst_misses(journal: Journal) -> list[Row]:
     """Trips with no annealed route and those with the widest gaps, the two kinds sharing the room."""
-    longer, lost = (
-        list(
-            journal.rows(
-                f"WHERE NOT shortest AND gap {test} ORDER BY gap DESC, trip, setting LIMIT {MAX_MISSES}"
-            )
-        )
-        for test in ("NOT NULL", "IS NULL")
-    )
-    longer = longer[: max(MAX_MISSES // 2, MAX_MISSES - len(lost))]
-    return longer + lost[: MAX_MISSES - len(longer)]
+    worst_first = f"ORDER BY gap DESC, trip, setting LIMIT {MAX_MISSES}"
+    longer = list(journal.rows(f"WHERE NOT shortest AND gap NOT NULL {worst_first}"))
+    not_found = list(journal.rows(f"WHERE NOT shortest AND gap IS NULL {worst_first}"))
+    longer = longer[: max(MAX_MISSES // 2, MAX_MISSES - len(not_found))]
+    return longer + not_found[: MAX_MISSES - len(longer)]
 
 
 def miss_map(town: Town, journal: Journal, misses: list[Row]) -> Figure:
@@ -51,13 +46,13 @@ def miss_map(town: Town, journal: Journal, misses: list[Row]) -> Figure:
     for row in misses:
         lines = {line.kind: _steps(line.coordinates) for line in journal.lines(row)}
         if "annealed" in lines:
-            layers[ANNEALED] += _apart(lines["annealed"], lines["dijkstra"])
-            layers[DIJKSTRA] += _apart(lines["dijkstra"], lines["annealed"])
+            layers[ANNEALED] += _unshared(lines["annealed"], lines["dijkstra"])
+            layers[DIJKSTRA] += _unshared(lines["dijkstra"], lines["annealed"])
         else:
-            layers[NOT_FOUND] += _apart(lines["dijkstra"], [])
-    for (paint, layer), thickness in zip(layers.items(), (1.0, 2.6, 1.5), strict=True):
+            layers[NOT_FOUND] += _unshared(lines["dijkstra"], [])
+    for (layer_colour, layer), thickness in zip(layers.items(), (1.0, 2.6, 1.5), strict=True):
         line = town.flat_map.project(np.array(layer).reshape(-1, 2))
-        axes.plot(*line.T, color=paint, linewidth=thickness, solid_capstyle="round")
+        axes.plot(*line.T, color=layer_colour, linewidth=thickness, solid_capstyle="round")
     return figure
 
 
@@ -65,9 +60,10 @@ def _steps(coordinates: str) -> list[Step]:
     return list(pairwise((lat, lon) for lon, lat in json.loads(coordinates)))
 
 
-def _apart(steps: list[Step], others: list[Step]) -> list[Point]:
+def _unshared(steps: list[Step], others: list[Step]) -> list[Point]:
     """The stretches of one route that the other does not take, each after a break in the line."""
-    shared, points = set(others), [_BREAK]
+    shared = set(others)
+    points = [_BREAK]
     for start, end in steps:
         if (start, end) not in shared:
             points += [end] if points[-1] == start else [_BREAK, start, end]

@@ -10,7 +10,9 @@ from routing.network.town import CREDIT, Town
 from routing.report import words
 from routing.samplers.catalog import SOLVERS
 from routing.study.reporting import charts, drawing, misses
+from routing.study.reporting.summary import describe_early_ends
 from routing.study.storage.journal import Journal
+from routing.study.storage.resuming import describe_releases
 from routing.support.files import write_text
 
 _LISTED = 10
@@ -46,11 +48,13 @@ def write_report(
         settings=settings,
         figures=figures,
         left_out=words.left_out(summary),
+        early_ends=describe_early_ends(summary),
+        releases=describe_releases(record),
         missed=sum(setting["trips"] - setting["shortest"] for setting in settings),
         drawn=len(worst),
         worst=worst[:_LISTED],
         refused=list(journal.rows(f"WHERE seconds IS NULL ORDER BY trip, setting LIMIT {_LISTED}")),
-        paints={"annealed": misses.ANNEALED, "dijkstra": misses.DIJKSTRA, "not_found": misses.NOT_FOUND},
+        colours={"annealed": misses.ANNEALED, "dijkstra": misses.DIJKSTRA, "not_found": misses.NOT_FOUND},
         solvers={name: entry.description for name, entry in SOLVERS.items()},
         credit=CREDIT,
         max_points=charts.MAX_POINTS,

@@ -12,13 +12,22 @@ _COUNTS = {
     "shortest": "shortest",
     "proved": "proved_gap = 0",
     "had_choice": "had_choice",
+    "at_qpu_cap": "stopped = 'qpu_time'",
+    "at_time_limit": "stopped = 'time_limit'",
+    "solver_failed": "stopped IN ('embedding', 'solver')",
+}
+_EARLY_ENDS = {
+    "at_qpu_cap": "ran into the cap on QPU time (--qpu-time)",
+    "at_time_limit": "ran into the time limit (--time-limit)",
+    "solver_failed": "ended when the solver failed or a model did not fit the chip",
 }
 _MEANS = ("gap", "seconds", "pieces", "rounds", "submissions", "qpu_seconds")
 _MEDIANS = ("seconds", "dijkstra_seconds", "variables", "proved_gap")
 
 
 def summarise(journal: Journal, record: dict[str, Any], stopped: str | None = None) -> dict[str, Any]:
-    count, options = record["trips"]["count"], record["options"]
+    count = record["trips"]["count"]
+    options = record["options"]
     settings = [
         {"setting": number, "label": label, "options": setting, **_figures(journal, number, count)}
         for number, (label, setting) in enumerate(zip(_labels(options), options, strict=True), 1)
@@ -34,10 +43,20 @@ def summarise(journal: Journal, record: dict[str, Any], stopped: str | None = No
     }
 
 
+def describe_early_ends(summary: dict[str, Any]) -> list[str]:
+    """A sentence for each setting and cause. Such trips count with the best route that they had by then."""
+    return [
+        f"{setting['label']}: {setting[key]:,} of {setting['trips']:,} trips {cause}."
+        for setting in summary["settings"]
+        for key, cause in _EARLY_ENDS.items()
+        if setting[key]
+    ]
+
+
 def wilson_interval(successes: int, trials: int) -> list[float]:
     centre = (successes + _Z**2 / 2) / (trials + _Z**2)
-    reach = _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4) / (trials + _Z**2)
-    return [centre - reach if successes else 0.0, centre + reach if successes < trials else 1.0]
+    half_width = _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4) / (trials + _Z**2)
+    return [centre - half_width if successes else 0.0, centre + half_width if successes < trials else 1.0]
 
 
 def time_to_solution(seconds: float, share: float) -> float | None:
@@ -56,7 +75,8 @@ def _figures(journal: Journal, setting: int, count: int) -> dict[str, Any]:
     values = journal.query(f"SELECT {', '.join(wanted.values())} FROM results WHERE setting = ?", setting)
     figures = dict(zip(wanted, values.fetchone(), strict=True))
     figures |= {f"median_{column}": _median(journal, setting, column) for column in _MEDIANS}
-    trips, dijkstra = figures["found"] + figures["not_found"], figures["median_dijkstra_seconds"]
+    trips = figures["found"] + figures["not_found"]
+    dijkstra = figures["median_dijkstra_seconds"]
     share = figures["shortest"] / trips if trips else None
     return {
         "trips": trips,

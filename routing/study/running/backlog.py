@@ -11,9 +11,10 @@ _MAX_BATCH = 100
 
 class Backlog:
     def __init__(self, jobs: Iterator[Job], count: int) -> None:
-        self._jobs, self._count = jobs, count
+        self._jobs = jobs
+        self._count = count
         self._returned: deque[Job] = deque()
-        self._pace: dict[int, float] = {}  # seconds for a trip under each setting, lately
+        self._trip_seconds: dict[int, float] = {}  # a moving average for each setting
 
     def __len__(self) -> int:
         return self._count
@@ -25,7 +26,7 @@ class Backlog:
         seconds = 0.0
         while len(batch) < most and seconds < _BATCH_SECONDS:
             batch.append(self._returned.popleft() if self._returned else next(self._jobs))
-            seconds += self._pace.get(batch[-1].setting, _BATCH_SECONDS)
+            seconds += self._trip_seconds.get(batch[-1].setting, _BATCH_SECONDS)
         self._count -= len(batch)
         return batch
 
@@ -33,8 +34,9 @@ class Backlog:
         self._returned.extend(batch)
         self._count += len(batch)
 
-    def learn(self, outcomes: list[Outcome]) -> list[Outcome]:
+    def record_times(self, outcomes: list[Outcome]) -> list[Outcome]:
         for row, _ in outcomes:
             if row.seconds is not None:
-                self._pace[row.setting] = 0.8 * self._pace.get(row.setting, row.seconds) + 0.2 * row.seconds
+                before = self._trip_seconds.get(row.setting, row.seconds)
+                self._trip_seconds[row.setting] = 0.8 * before + 0.2 * row.seconds
         return outcomes

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from routing import __version__
 from routing.study.running.backlog import Backlog
-from routing.study.running.payload import Kit
+from routing.study.running.payload import Payload
 from routing.study.storage.rows import Job, Outcome
 from routing.support.errors import RoutingError, first_line, quoted
 
@@ -27,13 +27,13 @@ except ImportError:
     ) from None
 
 CONNECT_SECONDS = 10.0
-_CENSUS_SECONDS = 2.0
+_COUNT_WORKERS_SECONDS = 2.0
 _BATCHES_AHEAD = 2
 _ONE_AT_A_TIME = threading.Lock()  # trips in the threads of one process would spoil each other's timings
 _log = logging.getLogger("routing")
 
 
-class _KitPlugin(distributed.WorkerPlugin):
+class _PayloadPlugin(distributed.WorkerPlugin):
     """The scheduler sends it once to each worker, even to one that joins later."""
 
     def __init__(self, packed: bytes) -> None:
@@ -44,11 +44,11 @@ class _KitPlugin(distributed.WorkerPlugin):
         return pickle.loads(self.packed).worker()
 
 
-def run_on_cluster(kit: Kit, backlog: Backlog, address: str) -> Generator[list[Outcome], None, None]:
+def run_on_cluster(payload: Payload, backlog: Backlog, address: str) -> Generator[list[Outcome], None, None]:
     """The scheduler itself gives a dead worker's batches to another."""
     with _connected(address) as client:
         try:
-            with _kit_sent(client, kit) as name:
+            with _payload_sent(client, payload) as name:
                 yield from _run(client, name, backlog)
         except distributed.KilledWorker:
             raise RoutingError(
@@ -67,18 +67,20 @@ def run_on_cluster(kit: Kit, backlog: Backlog, address: str) -> Generator[list[O
 def _run(client: Any, name: str, backlog: Backlog) -> Iterator[list[Outcome]]:
     executor = client.get_executor(pure=False)
     running: set[Future[list[Outcome]]] = set()
-    threads, next_census = -1, 0.0
+    threads = -1  # not counted yet
+    next_count = 0.0
     while backlog or running:
-        if time.monotonic() > next_census:
-            before, threads = threads, sum(client.nthreads().values())
-            next_census = time.monotonic() + _CENSUS_SECONDS
+        if time.monotonic() > next_count:
+            before = threads
+            threads = sum(client.nthreads().values())
+            next_count = time.monotonic() + _COUNT_WORKERS_SECONDS
             if before and not threads:
                 _log.warning("The cluster has no workers; waiting for one to join.")
         while backlog and len(running) < _BATCHES_AHEAD * max(threads, 1):
             running.add(executor.submit(_run_batch, name, __version__, backlog.take(max(threads, 1))))
-        done, running = wait(running, _CENSUS_SECONDS, FIRST_COMPLETED)
+        done, running = wait(running, _COUNT_WORKERS_SECONDS, FIRST_COMPLETED)
         for future in done:
-            yield backlog.learn(future.result())
+            yield backlog.record_times(future.result())
 
 
 @contextmanager
@@ -102,11 +104,10 @@ def _connected(address: str) -> Iterator[Any]:
 
 
 @contextmanager
-def _kit_sent(client: Any, kit: Kit) -> Iterator[str]:
-
+def _payload_sent(client: Any, payload: Payload) -> Iterator[str]:
     name = f"qroute-{client.id}"
     try:
-        client.register_plugin(_KitPlugin(kit.pack()), name=name)
+        client.register_plugin(_PayloadPlugin(payload.pack()), name=name)
         yield name
     finally:
         if client.status == "running":

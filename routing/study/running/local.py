@@ -20,11 +20,11 @@ from routing.support.errors import RoutingError
 
 if TYPE_CHECKING:
     from routing.study.running.backlog import Backlog
-    from routing.study.running.payload import Kit
+    from routing.study.running.payload import Payload
     from routing.study.running.worker import Worker
     from routing.study.storage.rows import Job, Outcome
 
-Lane = Callable[[list["Job"]], Future[list["Outcome"]]]
+Submit = Callable[[list["Job"]], Future[list["Outcome"]]]  # gives one worker a batch
 
 MAX_WORKERS = 256
 _BATCHES_AHEAD = 2
@@ -35,65 +35,69 @@ _worker: "Worker"
 
 
 def run_locally(
-    kit: "Kit", backlog: "Backlog", workers: int, chore: Callable[[], object]
+    payload: "Payload", backlog: "Backlog", *, workers: int, meanwhile: Callable[[], object]
 ) -> Generator[list["Outcome"], None, None]:
-    """`chore` is work for later, which this process may do now, while the others have trips to run."""
+    """`meanwhile` is work for later, which this process may do now, while the others have trips to run."""
     workers = min(workers, len(backlog))
     if workers > 1:
-        yield from _run_in_lanes(kit, backlog, workers, chore)
+        yield from _run_in_parallel(payload, backlog, workers, meanwhile)
         return
-    worker = kit.worker()
+    worker = payload.worker()
     while backlog:
-        yield backlog.learn(worker.run(backlog.take(1)))
+        yield backlog.record_times(worker.run(backlog.take(1)))
 
 
-def _run_in_lanes(
-    kit: "Kit", backlog: "Backlog", workers: int, chore: Callable[[], object]
+def _run_in_parallel(
+    payload: "Payload", backlog: "Backlog", workers: int, meanwhile: Callable[[], object]
 ) -> Iterator[list["Outcome"]]:
     """Each process has a pool of its own, so that one death costs only that worker's batches."""
-    packed, deaths = kit.pack(), 0
-    running: dict[Future[list[Outcome]], tuple[Lane, list[Job]]] = {}
+    packed = payload.pack()
+    deaths = 0
+    running: dict[Future[list[Outcome]], tuple[Submit, list[Job]]] = {}
     with ExitStack() as stack:
 
-        def start(lane: Lane) -> None:
-            # An empty batch comes back once the lane is ready, so that no trip waits for a slow start.
-            with _interrupts_held():
-                running[lane([])] = lane, []
+        def start(submit: Submit) -> None:
+            # An empty batch comes back once the worker is ready, so that no trip waits for a slow start.
+            with _interrupts_blocked():
+                running[submit([])] = submit, []
 
         if workers <= _FEW_WORKERS:
-            start(stack.enter_context(_thread_lane(kit, chore)))
+            start(stack.enter_context(_thread_worker(payload, meanwhile)))
         while len(running) < workers:
-            start(stack.enter_context(_process_lane(packed)))
+            start(stack.enter_context(_process_worker(packed)))
         while backlog or any(batch for _, batch in running.values()):
             future = wait(running, return_when=FIRST_COMPLETED).done.pop()
-            lane, _ = running[future]
+            submit, _ = running[future]
             try:
-                outcomes = backlog.learn(future.result())
+                outcomes = backlog.record_times(future.result())
             except BrokenProcessPool:
-                for lost in [each for each in running if running[each][0] is lane]:
+                for lost in [each for each in running if running[each][0] is submit]:
                     backlog.give_back(running.pop(lost)[1])
-                if (deaths := deaths + 1) > _MAX_DEATHS:
+                deaths += 1
+                if deaths > _MAX_DEATHS:
                     raise RoutingError(
                         "Workers keep dying, perhaps for lack of memory; "
                         "run the study again with fewer --workers, and it will resume."
                     ) from None
                 _log.warning("A worker died; another takes over its trips.")
-                start(stack.enter_context(_process_lane(packed)))
+                start(stack.enter_context(_process_worker(packed)))
                 continue
             del running[future]
             load = Counter(each for each, _ in running.values())
-            for _ in range((_BATCHES_AHEAD if len(backlog) > workers else 1) - load[lane]):
+            for _ in range((_BATCHES_AHEAD if len(backlog) > workers else 1) - load[submit]):
                 if batch := backlog.take(workers):
-                    running[lane(batch)] = lane, batch
+                    running[submit(batch)] = submit, batch
             yield outcomes
 
 
 @contextmanager
-def _thread_lane(kit: "Kit", chore: Callable[[], object]) -> Iterator[Lane]:
+def _thread_worker(payload: "Payload", meanwhile: Callable[[], object]) -> Iterator[Submit]:
     """This process works too: it has the town already."""
-    worker, stop, pool = cache(kit.worker), threading.Event(), ThreadPoolExecutor(1)
+    worker = cache(payload.worker)
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(max_workers=1)
     try:
-        pool.submit(chore)
+        pool.submit(meanwhile)
         yield lambda batch: pool.submit(lambda: worker().run(batch, stop.is_set))
     finally:
         stop.set()
@@ -101,10 +105,12 @@ def _thread_lane(kit: "Kit", chore: Callable[[], object]) -> Iterator[Lane]:
 
 
 @contextmanager
-def _process_lane(packed: bytes) -> Iterator[Lane]:
+def _process_worker(packed: bytes) -> Iterator[Submit]:
     context = multiprocessing.get_context("spawn")
-    their_end, lifeline = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(1, context, _start_process, (packed, their_end))
+    child_end, parent_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(
+        max_workers=1, mp_context=context, initializer=_start_process, initargs=(packed, child_end)
+    )
 
     def submit(batch: list["Job"]) -> Future[list["Outcome"]]:
         try:
@@ -117,13 +123,13 @@ def _process_lane(packed: bytes) -> Iterator[Lane]:
     try:
         yield submit
     finally:
-        lifeline.close()
+        parent_end.close()
         pool.shutdown()
-        their_end.close()
+        child_end.close()
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
+def _interrupts_blocked() -> Iterator[None]:
     """A process started meanwhile inherits this, so Ctrl-C cannot catch it while it starts."""
     with ExitStack() as stack:
         if hasattr(signal, "pthread_sigmask"):
@@ -132,10 +138,10 @@ def _interrupts_held() -> Iterator[None]:
         yield
 
 
-def _start_process(packed: bytes, lifeline: Connection) -> None:
+def _start_process(packed: bytes, pipe_to_parent: Connection) -> None:
     def exit_with_parent() -> None:
         with suppress(EOFError, OSError):
-            lifeline.recv_bytes()  # nothing is sent: it ends when the parent closes it, or dies
+            pipe_to_parent.recv_bytes()  # nothing is sent: it ends when the parent closes it, or dies
         os._exit(0)
 
     global _worker

@@ -15,18 +15,18 @@ def run_metered(
     worker: Worker, jobs: Iterable[Job], journal: Journal, total: float
 ) -> Iterator[list[Outcome]]:
     """Raises SolverError at the cap or when the solver fails. The trip in hand then stays undone."""
-    reached = set()
+    checked = set()
     for job in jobs:
-        if job.setting not in reached:
+        if job.setting not in checked:
             # A missing token or a chip offline is found out before any time is booked.
             make_solver(worker.settings[job.setting - 1], lambda: False).close()
-            reached.add(job.setting)
+            checked.add(job.setting)
         yield [_run(worker, job, journal, total)]
 
 
 def _run(worker: Worker, job: Job, journal: Journal, total: float) -> Outcome:
     try:
-        trip, options, spent = worker.prepare(job)
+        trip, options, snap_seconds = worker.prepare(job)
     except RoutingError as error:
         return worker.refusal(job, error)
     used = journal.qpu_seconds
@@ -36,14 +36,14 @@ def _run(worker: Worker, job: Job, journal: Journal, total: float) -> Outcome:
     if total - used < estimate.trip_seconds(options):
         raise at_cap
     allowance = min(options.cap_seconds, total - used)
-    is_squeezed = allowance < options.cap_seconds
+    is_reduced = allowance < options.cap_seconds
     # Booked in full first: after a kill or a failure, nobody knows how much of it the chip has used.
     journal.qpu_seconds = used + allowance
     try:
-        outcome = worker.attempt(job, trip, replace(options, qpu_time=allowance), spent)
+        outcome = worker.attempt(job, trip, replace(options, qpu_time=allowance), snap_seconds)
     except AllowanceSpentError as error:  # raised only before the first job
         journal.qpu_seconds = used
-        if is_squeezed:
+        if is_reduced:
             raise at_cap from None
         return worker.refusal(job, error)
     except RoutingError as error:
@@ -53,6 +53,6 @@ def _run(worker: Worker, job: Job, journal: Journal, total: float) -> Outcome:
     if outcome.row.stopped == "solver":
         raise SolverError(f"The QPU failed during trip {outcome.row.trip}: {outcome.row.message}")
     journal.qpu_seconds = used + (outcome.row.qpu_seconds or 0.0)
-    if is_squeezed and outcome.row.stopped == "qpu_time":
+    if is_reduced and outcome.row.stopped == "qpu_time":
         raise at_cap  # it had less time than its setting gives, so it is no fair row
     return outcome

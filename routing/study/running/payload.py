@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from routing.study.running.worker import Worker
 
 
-class Kit(NamedTuple):
+class Payload(NamedTuple):
     town: "Town"
     settings: Sequence[Options]
     seed: int
@@ -20,7 +20,7 @@ class Kit(NamedTuple):
     def worker(self) -> "Worker":
         from routing.study.running.worker import Worker
 
-        return Worker(*self)
+        return Worker(town=self.town, settings=self.settings, seed=self.seed)
 
     def pack(self) -> bytes:
         try:

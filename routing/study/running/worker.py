@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from routing.comparison.result import SAME_COST, Result
+from routing.comparison.result import Result
 from routing.comparison.route import Route, plain_id
 from routing.comparison.run import load_kernels, plan, solve
 from routing.network.connectivity import core
@@ -21,8 +21,8 @@ from routing.study.inputs.trips import solver_seed
 from routing.study.storage.rows import Job, Line, Outcome, Row
 from routing.support.errors import NoRouteError, RoutingError, quoted
 
-_WARMING_JUNCTIONS = 12
-_WARMING_SECONDS = 1.0
+_WARM_UP_JUNCTIONS = 12
+_WARM_UP_SECONDS = 1.0
 
 
 @dataclass
@@ -38,7 +38,8 @@ class Worker:
         outcomes = []
         for job in jobs:
             try:
-                outcomes.append(self.attempt(job, *self.prepare(job), stop=stop))
+                trip, options, snap_seconds = self.prepare(job)
+                outcomes.append(self.attempt(job, trip, options, snap_seconds, stop=stop))
             except RoutingError as error:
                 outcomes.append(self.refusal(job, error))
             if stop and stop():
@@ -47,13 +48,14 @@ class Worker:
 
     def prepare(self, job: Job) -> tuple[Trip, Options, float]:
         """The trip on the streets, its options, and the seconds that snapping took."""
-        request, options = job.request, self.settings[job.setting - 1]
+        request = job.request
+        options = self.settings[job.setting - 1]
         if request.fault:
             raise RoutingError(request.fault)
         self._check_end(request.origin, "origin")
         self._check_end(request.destination, "destination")
         if job.setting not in self._warmed:
-            self._warm(options)
+            self._warm_up(options)
             self._warmed.add(job.setting)
         start = time.perf_counter()
         trip = plan(self.town, request.origin, request.destination, options)
@@ -61,11 +63,16 @@ class Worker:
         return trip, replace(options, seed=solver_seed(self.seed, request.number)), seconds
 
     def attempt(
-        self, job: Job, trip: Trip, options: Options, spent: float, stop: Callable[[], bool] | None = None
+        self,
+        job: Job,
+        trip: Trip,
+        options: Options,
+        snap_seconds: float,
+        stop: Callable[[], bool] | None = None,
     ) -> Outcome:
         start = time.perf_counter()
         result = solve(trip, options, stop=stop)
-        row = self._measured(job, result, spent + time.perf_counter() - start)
+        row = self._measured(job, result, snap_seconds + time.perf_counter() - start)
         routes = {"annealed": result.annealed, "dijkstra": None if row.shortest else result.dijkstra}
         return Outcome(row, tuple(_line(kind, route) for kind, route in routes.items() if route))
 
@@ -75,12 +82,22 @@ class Worker:
         )
 
     def _row(self, job: Job, status: str, message: str) -> Row:
-        number, origin, destination, name, _ = job.request
-        seed = solver_seed(self.seed, number)
-        return Row(number, job.setting, name, origin, destination, seed, status, message)
+        request = job.request
+        return Row(
+            trip=request.number,
+            setting=job.setting,
+            name=request.name,
+            origin=request.origin,
+            destination=request.destination,
+            seed=solver_seed(self.seed, request.number),
+            status=status,
+            message=message,
+        )
 
     def _measured(self, job: Job, result: Result, seconds: float) -> Row:
-        trip, trace, chip = result.trip, result.trace, result.chip or {}
+        trip = result.trip
+        trace = result.trace
+        chip = result.chip or {}
         message = " ".join(warning for warning in result.warnings if warning not in self.town.notes)
         return self._row(job, result.status, message)._replace(
             origin_lat=trip.origin.point[0],
@@ -90,7 +107,7 @@ class Worker:
             annealed_cost=result.annealed.cost if result.annealed else None,
             dijkstra_cost=result.dijkstra.cost,
             gap=result.gap,
-            shortest=int(result.gap is not None and result.gap < SAME_COST),
+            shortest=int(result.is_best),
             proved_gap=result.proved_gap,
             seconds=seconds,
             dijkstra_seconds=result.dijkstra.seconds,
@@ -120,19 +137,26 @@ class Worker:
                 )
             )
 
-    def _warm(self, options: Options) -> None:
+    def _warm_up(self, options: Options) -> None:
         """An untimed short trip, which imports the solver and builds what is kept for the town."""
-        town, junctions = self.town, core(self.town)
+        town = self.town
+        junctions = core(town)
         xy = town.xy[junctions]
-        central = junctions[np.argsort(np.hypot(*(xy - np.median(xy, axis=0)).T))[:_WARMING_JUNCTIONS]]
-        is_free = isinstance(options.solver, str) and options.solver != "qpu"  # any object could be a QPU
+        central = junctions[np.argsort(np.hypot(*(xy - np.median(xy, axis=0)).T))[:_WARM_UP_JUNCTIONS]]
+        # A caller's sampler could be a QPU.
+        is_free = isinstance(options.solver, str) and not options.solver_entry.is_metered
         cheap = replace(
-            options, solver=options.solver if is_free else "sa", seed=0, time_limit=_WARMING_SECONDS
+            options, solver=options.solver if is_free else "sa", seed=0, time_limit=_WARM_UP_SECONDS
         )
         with suppress(RoutingError):
             solve(plan(town, f"node:{town.ids[central[0]]}", town.points[central[-1]], cheap), cheap)
 
 
 def _line(kind: str, route: Route) -> Line:
-    nodes, points = [plain_id(node) for node in route.nodes], route.line()[:, ::-1].round(7).tolist()
-    return Line(kind, json.dumps(nodes, separators=(",", ":")), json.dumps(points, separators=(",", ":")))
+    nodes = [plain_id(node) for node in route.nodes]
+    points = route.line()[:, ::-1].round(7).tolist()
+    return Line(
+        kind=kind,
+        nodes=json.dumps(nodes, separators=(",", ":")),
+        coordinates=json.dumps(points, separators=(",", ":")),
+    )

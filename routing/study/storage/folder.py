@@ -17,10 +17,10 @@ TABLE, ROUTES, REPORT, SUMMARY = OUTPUTS = ("trips.csv", "routes.geojson", "repo
 def open_folder(folder: Path) -> Iterator[Journal]:
     with ExitStack() as stack:
         try:
-            strangers = [name for name in OUTPUTS if (folder / name).exists()]
-            if strangers and not (folder / JOURNAL).exists():
+            existing = [name for name in OUTPUTS if (folder / name).exists()]
+            if existing and not (folder / JOURNAL).exists():
                 raise RoutingError(
-                    f"{folder} holds a {strangers[0]} but no study's journal, and it would be overwritten; "
+                    f"{folder} holds a {existing[0]} but no study's journal, and it would be overwritten; "
                     "give another --out folder."
                 )
             folder.mkdir(parents=True, exist_ok=True)
@@ -35,7 +35,7 @@ def open_folder(folder: Path) -> Iterator[Journal]:
         yield stack.enter_context(open_journal(folder / JOURNAL))
 
 
-def remove_drafts(folder: Path) -> None:
+def remove_partial_files(folder: Path) -> None:
     """Those of `atomic_file`, which a kill leaves behind."""
-    for draft in folder.glob(f".{'[0-9a-f]' * 12}.part"):
-        draft.unlink(missing_ok=True)
+    for partial in folder.glob(f".{'[0-9a-f]' * 12}.part"):
+        partial.unlink(missing_ok=True)

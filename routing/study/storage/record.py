@@ -1,4 +1,4 @@
-"""What makes a study the same study, and how to run it again."""
+"""A study's record: what it is, and the command that runs it again."""
 
 import hashlib
 import json
@@ -13,9 +13,10 @@ from typing import Any
 
 from routing import __version__
 from routing.network.town import Town
-from routing.solve.options import STUDY_AXES, STUDY_SHARED, Options
+from routing.solve.options import OPTIONS, STUDY_AXES, STUDY_SHARED, Options
 from routing.study.inputs.trips import Request
-from routing.support.errors import RoutingError
+
+Record = dict[str, Any]
 
 _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "dimod", "dwave-samplers", "dwave-system", "minorminer")
 
@@ -27,8 +28,8 @@ def combine(axes: dict[str, Sequence[Any]], shared: dict[str, Any]) -> list[Opti
 
 
 def make_record(
-    town: Town, trips: int | list[Request], settings: Sequence[Options], seed: int, command: str | None
-) -> dict[str, Any]:
+    town: Town, trips: int | list[Request], settings: Sequence[Options], *, seed: int, command: str | None
+) -> Record:
     if isinstance(trips, int):
         described: dict[str, Any] = {"count": trips, "digest": None}
     else:
@@ -46,70 +47,63 @@ def make_record(
             "junctions": len(town.ids),
             "edges": len(town.tail),
             "fingerprint": town.fingerprint,
+            "rules_fingerprint": town.rules_fingerprint,
             "notes": list(town.notes),
         },
         "trips": described,
         "seed": seed,
-        "options": [{k: v for k, v in setting.to_dict().items() if k != "seed"} for setting in settings],
+        "options": [
+            {name: value for name, value in setting.to_dict().items() if name != "seed"}
+            for setting in settings
+        ],
         "command": command,
     }
 
 
-def check_same_study(kept: dict[str, Any], asked: dict[str, Any], folder: Path, *, is_finished: bool) -> None:
-    """Any release may write a finished study's files again, but only its own may add rows."""
-    advice = "give another --out folder, or delete this one"
-    if difference := _difference(kept, asked):
-        resume = f", or resume it with `{kept['command']}`" if kept["command"] else ""
-        raise RoutingError(f"{folder} holds a study with {difference}; {advice}{resume}.")
-    if kept["qroute"] != asked["qroute"] and not is_finished:
-        raise RoutingError(
-            f"{folder} holds a study begun by qroute {kept['qroute']}; finish it with that, or {advice}."
-        )
-
-
 def command_line(
+    settings: Sequence[Options],
+    *,
     network: str,
     mode: str,
     trips: int | Path,
-    settings: Sequence[Options],
     seed: int,
     out: Path,
-    cap: float | None,
+    qpu_total: float | None,
 ) -> str | None:
     """None for settings that only Python can give."""
-    axes: dict[str, Sequence[Any]] = {axis: [getattr(each, axis) for each in settings] for axis in STUDY_AXES}
     shared = {name: getattr(settings[0], name) for name in STUDY_SHARED}
-    if not all(isinstance(solver, str) for solver in axes["solver"]) or combine(axes, shared) != list(
-        settings
-    ):
+    axes = _axes_of(settings, shared)
+    if axes is None:
         return None
     given: dict[str, Any] = {"network": network, "mode": None if mode == "drive" else mode, "trips": trips}
     for axis, values in axes.items():
-        if set(values) != {getattr(Options, axis)}:
-            given[axis] = ",".join(str(value).lower() for value in dict.fromkeys(values))
-    given |= {**shared, "qpu_total": cap, "seed": seed, "out": out}
-    pairs = [
-        (f"--{name.replace('_', '-')}", str(value)) for name, value in given.items() if value is not None
-    ]
-    return shlex.join(["qroute", "study", *(word for pair in pairs for word in pair)])
+        if values != [OPTIONS[axis].default]:
+            given[axis] = ",".join(str(value).lower() for value in values)
+    given |= {name: value for name, value in shared.items() if value != OPTIONS[name].default}
+    given |= {"qpu_total": qpu_total, "seed": seed, "out": out}
+    words = [word for name, value in given.items() for word in _flag(name.replace("_", "-"), value)]
+    return shlex.join(["qroute", "study", *words])
 
 
-def _difference(kept: dict[str, Any], asked: dict[str, Any]) -> str | None:
-    if kept["network"]["fingerprint"] != asked["network"]["fingerprint"]:
-        return f"another town, mode or copy of the map ({kept['network']['name']}, {kept['network']['mode']})"
-    if kept["trips"] != asked["trips"]:
-        source = "from a file" if kept["trips"]["digest"] else "at random"
-        return f"other trips ({kept['trips']['count']:,} {source})"
-    if kept["seed"] != asked["seed"]:
-        return f"another seed ({kept['seed']})"
-    if len(kept["options"]) != len(asked["options"]):
-        return f"other options ({len(kept['options'])} settings, not {len(asked['options'])})"
-    for old, new in zip(kept["options"], asked["options"], strict=True):
-        for name in new:  # an option that an earlier release lacked counts as unset
-            if old.get(name) != new[name]:
-                was, now = old.get(name) or "unset", new[name] or "unset"
-                return f"other options ({name.replace('_', ' ')} {was}, not {now})"
-    return None
+def _axes_of(settings: Sequence[Options], shared: dict[str, Any]) -> dict[str, Sequence[Any]] | None:
+    """The lists from which `combine` makes these settings, if any do."""
+    if not all(isinstance(setting.solver, str) for setting in settings):
+        return None
+    named: dict[str, Sequence[Any]] = {
+        axis: list(dict.fromkeys(getattr(setting, axis) for setting in settings)) for axis in STUDY_AXES
+    }
+    left_to_each_solver = named | {"formulation": [None]}
+    return next(
+        (axes for axes in (left_to_each_solver, named) if combine(axes, shared) == list(settings)), None
+    )
+
+
+def _flag(name: str, value: object) -> list[str]:
+    if value is None:
+        return []
+    if isinstance(value, bool):
+        return [f"--{name}" if value else f"--no-{name}"]
+    return [f"--{name}", str(value)]
 
 
 def _version(library: str) -> str | None:

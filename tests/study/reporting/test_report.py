@@ -61,5 +61,16 @@ def test_a_study_with_nothing_annealed_has_a_report(helsinki, tmp_path, row):
     assert "Nowhere" in Page(tmp_path).text
 
 
+def test_trips_that_ran_into_the_qpu_cap_are_shown(qroute, tmp_path):
+    flags = "--network helsinki --trips 2 --seed 3 --workers 1 --solver sa,qpu-sim --formulation directed"
+    chip_flags = "--budget 40 --anneal-time 5 --qpu-time 0.03"
+    _, output, _ = qroute("study", *flags.split(), *chip_flags.split(), "--out", tmp_path)
+    capped = sum(row["stopped"] == "qpu_time" for row in table(tmp_path))
+    assert capped
+    for text in (output, Page(tmp_path).text):
+        assert f"qpu-sim: {capped} of 2 trips ran into the cap on QPU time" in text
+        assert text.count("ran into") == 1
+
+
 def test_a_share_is_never_rounded_to_all_or_none():
     assert [words.share(share) for share in (0, 1e-7, 0.99999, 1)] == ["0%", "<0.01%", ">99.9%", "100%"]

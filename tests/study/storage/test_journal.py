@@ -10,7 +10,7 @@ import pytest
 from routing import RoutingError
 from routing.solve.options import Options
 from routing.study.run import run_study
-from routing.study.storage import record
+from routing.study.storage import record, resuming
 from tests.study.conftest import TWO_SETTINGS, contents, table, untimed
 
 pytestmark = pytest.mark.usefixtures("no_report")
@@ -59,11 +59,21 @@ def test_a_changed_town_is_refused(copy, helsinki):
         run_study(replace(helsinki, length=helsinki.length + 1), 40, TWO_SETTINGS, copy)
 
 
-def test_another_release_adds_no_rows(copy, helsinki, monkeypatch):
-    monkeypatch.setattr(record, "__version__", "99")
-    assert run_study(helsinki, 40, TWO_SETTINGS, copy)["complete"]
-    execute(copy, "DELETE FROM results WHERE trip = 1")
-    with pytest.raises(RoutingError, match="begun by qroute"):
+def test_a_later_release_adds_rows_and_records_that_it_did(copy, helsinki, monkeypatch):
+    for module in (record, resuming):
+        monkeypatch.setattr(module, "__version__", "99")
+    run_study(helsinki, 40, TWO_SETTINGS, copy)
+    assert "continued" not in json.loads((copy / "study.json").read_text())
+    for _ in range(2):
+        execute(copy, "DELETE FROM results WHERE trip = 1; DELETE FROM lines WHERE trip = 1")
+        assert run_study(helsinki, 40, TWO_SETTINGS, copy, workers=1)["complete"]
+        [later] = json.loads((copy / "study.json").read_text())["continued"]
+        assert (later["qroute"], later["rows_before"]) == ("99", 78)
+
+
+def test_an_earlier_release_leaves_the_study_alone(copy, helsinki, monkeypatch):
+    monkeypatch.setattr(resuming, "__version__", "0.0.9")
+    with pytest.raises(RoutingError, match="upgrade"):
         run_study(helsinki, 40, TWO_SETTINGS, copy)
 
 
