@@ -1,4 +1,4 @@
-"""Turns the declared options into a command's flags."""
+"""The flags that commands share, and those made from the declared options."""
 
 import functools
 import inspect
@@ -8,10 +8,25 @@ from typing import Annotated, Any
 
 import typer
 
+from routing.network.formats.columns import HELP as COLUMNS_HELP
 from routing.solve.options import OPTIONS
 from routing.support.options import Option
 
 Command = Callable[..., Any]
+Network = Annotated[
+    str, typer.Option(metavar="NAME", help="A bundled or saved town, a file, or a place to download.")
+]
+Mode = Annotated[str | None, typer.Option(metavar="drive|walk|bike", help="Whose streets and speeds to use.")]
+Columns = Annotated[str | None, typer.Option(metavar="KEY=VALUE,...", help=COLUMNS_HELP)]
+
+
+def list_flag(choices: str) -> Any:
+    return typer.Option(metavar="LIST", help=f"One or more of: {choices}.")
+
+
+def list_items(given: list[str] | None) -> list[str]:
+    """The distinct values of a flag that is repeated, or whose values are separated by commas."""
+    return list(dict.fromkeys(item.strip() for text in given or () for item in text.split(",")))
 
 
 def with_options(names: Collection[str], **changes: dict[str, Any]) -> Callable[[Command], Command]:
@@ -29,7 +44,9 @@ def with_options(names: Collection[str], **changes: dict[str, Any]) -> Callable[
         parameters = []
         for parameter in inspect.signature(command).parameters.values():
             if parameter.name == "given":
-                parameters += [_flag(name, replace(OPTIONS[name], **changes.get(name, {}))) for name in names]
+                parameters += [
+                    _parameter(name, replace(OPTIONS[name], **changes.get(name, {}))) for name in names
+                ]
             else:
                 parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -39,7 +56,7 @@ def with_options(names: Collection[str], **changes: dict[str, Any]) -> Callable[
     return decorate
 
 
-def _flag(name: str, option: Option) -> inspect.Parameter:
+def _parameter(name: str, option: Option) -> inspect.Parameter:
     value_type: Any = option.value_type | None if option.default is None else option.value_type
     flag = typer.Option(metavar=None if value_type is bool else option.metavar, help=option.summary)
     return inspect.Parameter(

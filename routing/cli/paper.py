@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from routing.cli.console import say, show, show_json, show_table, status_line
-from routing.cli.options import with_options
+from routing.cli.options import Columns, with_options
 from routing.samplers.catalog import SOLVERS
 from routing.solve.options import Options
 
@@ -37,8 +37,9 @@ def paper(
     ] = None,
     network: Annotated[
         str | None,
-        typer.Option(metavar="N", help="The town in which the models grow (la-serena by default)."),
+        typer.Option(metavar="NAME", help="The town in which the models grow (la-serena by default)."),
     ] = None,
+    columns: Columns = None,
     given: dict[str, Any],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
@@ -46,7 +47,7 @@ def paper(
     options = Options(**given)
     if model and (network is not None or options != Options()):
         say("--model shows only a spectrum, so the network and solver options are not used.")
-    document = _own_model(model) if model else _experiment(network, options)
+    document = _own_model(model) if model else _experiment(network, columns, options)
     if as_json:
         show_json({"version": FORMAT_VERSION, **document})
     elif model:
@@ -63,8 +64,9 @@ def _own_model(path: Path) -> dict[str, Any]:
         return model_spectrum(bqm, progress)
 
 
-def _experiment(network: str | None, options: Options) -> dict[str, Any]:
+def _experiment(network: str | None, columns: str | None, options: Options) -> dict[str, Any]:
     from routing.network.load import load_network
+    from routing.network.storage.saved import DEFAULT_TOWN
     from routing.paper import example, growth, histograms, penalties
 
     if options.solver_entry.is_metered:
@@ -73,7 +75,7 @@ def _experiment(network: str | None, options: Options) -> dict[str, Any]:
         leap.require_token()
         histograms.check_cap(options, histograms.qpu_seconds(options))
         say(histograms.describe_estimate(options))
-    town = load_network() if network is None else load_network(network)
+    town = load_network(DEFAULT_TOWN if network is None else network, columns=columns)
     with status_line() as progress:
         document = {name: example.reproduce(name, progress) for name in example.PUBLISHED}
         document["growth"] = growth.measure_growth(town, progress)

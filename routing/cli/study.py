@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from routing.cli.console import say, show, show_json, show_table
-from routing.cli.options import with_options
+from routing.cli.options import Columns, Mode, Network, list_flag, list_items, with_options
 from routing.cli.progress import row_progress
 from routing.network.options import WEIGHTS
 from routing.qubo.catalog import FORMULATIONS
@@ -16,27 +16,22 @@ from routing.solve.options import METHODS, OPTIONS, STUDY_SHARED
 from routing.support.errors import RoutingError, quoted
 
 
-def _several(what: str) -> Any:
-    return typer.Option(metavar="LIST", help=f"One or more of: {what}.")
-
-
 @with_options(("seed", *STUDY_SHARED))
 def study(
     *,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The study's folder. Give it again to resume.")],
-    network: Annotated[
-        str | None, typer.Option(metavar="N", help="A town's name, a file or a place.")
-    ] = None,
+    network: Network = "la-serena",
     trips: Annotated[
         str, typer.Option(metavar="COUNT|CSV", help="How many random trips, or a file of your own.")
     ] = "100",
-    solver: Annotated[list[str] | None, _several(", ".join(SOLVERS))] = None,
-    formulation: Annotated[list[str] | None, _several(", ".join(FORMULATIONS))] = None,
-    method: Annotated[list[str] | None, _several(", ".join(METHODS))] = None,
-    budget: Annotated[list[str] | None, _several("a model's most variables, or none")] = None,
-    weight: Annotated[list[str] | None, _several(", ".join(WEIGHTS))] = None,
+    solver: Annotated[list[str] | None, list_flag(", ".join(SOLVERS))] = None,
+    formulation: Annotated[list[str] | None, list_flag(", ".join(FORMULATIONS))] = None,
+    method: Annotated[list[str] | None, list_flag(", ".join(METHODS))] = None,
+    budget: Annotated[list[str] | None, list_flag("a model's most variables, or none")] = None,
+    weight: Annotated[list[str] | None, list_flag(", ".join(WEIGHTS))] = None,
     given: dict[str, Any],
-    mode: Annotated[str | None, typer.Option(metavar="drive|walk|bike", help="Whose streets to use.")] = None,
+    mode: Mode = None,
+    columns: Columns = None,
     workers: Annotated[
         int | None, typer.Option(help="Local processes; one for each core by default.")
     ] = None,
@@ -45,7 +40,7 @@ def study(
     ] = None,
     qpu_total: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="The cap on the whole study's; solver qpu needs it."),
+        typer.Option(metavar="SECONDS", help="The cap on the whole study's QPU time; solver qpu needs it."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
 ) -> None:
@@ -54,19 +49,20 @@ def study(
     A LIST is separated by commas, or its option is repeated. Every trip is run under every combination.
     """
     from routing.network.load import load_network
-    from routing.network.storage.saved import DEFAULT_TOWN
     from routing.study.run import run_study
     from routing.study.storage import folder
     from routing.study.storage.record import combine
 
     lists = {"solver": solver, "formulation": formulation, "method": method, "weight": weight}
-    axes: dict[str, Any] = {axis: _items(texts) or [OPTIONS[axis].default] for axis, texts in lists.items()}
+    axes: dict[str, Any] = {
+        axis: list_items(texts) or [OPTIONS[axis].default] for axis, texts in lists.items()
+    }
     axes["budget"] = _budgets(budget)
     seed = given.pop("seed")
     settings = combine(axes, given)
     is_count = re.fullmatch(r"[-+]?(\d{1,18}|\d{1,3}([,_]\d{3}){1,5})", trips.strip())
     try:
-        town = load_network(DEFAULT_TOWN if network is None else network, mode=mode)
+        town = load_network(network, mode=mode, columns=columns)
         with row_progress() as progress:
             summary = run_study(
                 town,
@@ -78,7 +74,7 @@ def study(
                 scheduler=scheduler,
                 qpu_total=qpu_total,
                 progress=progress,
-                network=network,
+                town_flags={"network": network, "mode": mode, "columns": columns},
                 left_out=() if formulation else ("formulation",),
             )
     except KeyboardInterrupt:
@@ -90,12 +86,8 @@ def study(
         raise RoutingError(f"{summary['stopped']} The finished rows are kept.")
 
 
-def _items(given: list[str] | None) -> list[str]:
-    return [item.strip() for text in given or () for item in text.split(",")]
-
-
 def _budgets(given: list[str] | None) -> list[int | None]:
-    items = [item.lower() for item in _items(given)] or ["none"]
+    items = [item.lower() for item in list_items(given)] or ["none"]
     for item in items:
         # A leading zero is the tail of a number such as 1,000.
         if not re.fullmatch(r"none|[1-9]\d{0,8}", item):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from routing.cli.console import say, show, show_table, status_line
-from routing.cli.options import with_options
+from routing.cli.options import Columns, Mode, Network, with_options
 from routing.network.options import WEIGHTS
 from routing.solve.options import OPTIONS, Options
 from routing.support.errors import RoutingError, check_choice
@@ -25,10 +25,6 @@ def _option(*names: str, metavar: str | None = None, about: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=about)
 
 
-Network = Annotated[
-    str, _option(metavar="NAME", about="A bundled or saved town, a file, or a place to download.")
-]
-Mode = Annotated[str | None, _option(metavar="drive|walk|bike", about="How to read raw map data.")]
 Origin = Annotated[
     str | None, _option("--from", metavar="PLACE", about="LAT,LON, node:ID, a street or an address.")
 ]
@@ -44,6 +40,7 @@ def route(
     origin: Origin = None,
     destination: Destination = None,
     mode: Mode = None,
+    columns: Columns = None,
     given: dict[str, Any],
     units: Annotated[str, _option(metavar="km|miles", about="For reading; files hold metres.")] = "km",
     streets: Annotated[bool, _option("--streets", about="List the annealed route street by street.")] = False,
@@ -61,7 +58,7 @@ def route(
     options = Options(**given)
     check_choice("unit", units, ("km", "miles"))
     _check_outputs(network, [map_file, geojson, gpx, model])
-    trip, miles = _plan(network, mode, origin, destination, options), units == "miles"
+    trip, miles = _plan(network, mode, columns, origin, destination, options), units == "miles"
 
     from routing.comparison.run import solve
     from routing.report import exports, words
@@ -100,6 +97,7 @@ def qubo(
     origin: Origin = None,
     destination: Destination = None,
     mode: Mode = None,
+    columns: Columns = None,
     given: dict[str, Any],
     penalty: Annotated[float | None, _option(metavar="COST", about="In place of the method's.")] = None,
     out: Annotated[
@@ -111,7 +109,7 @@ def qubo(
     if penalty is not None and not 0 < penalty < float("inf"):
         raise RoutingError(f"The penalty is {penalty:g}; give a number above zero.")
     _check_outputs(network, [out])
-    trip = _plan(network, mode, origin, destination, options)
+    trip = _plan(network, mode, columns, origin, destination, options)
     if trip.source == trip.target:
         raise RoutingError("Both ends are the same place, so there is no model to build; move one.")
 
@@ -145,7 +143,12 @@ def _check_outputs(network: str, paths: list[Path | None]) -> None:
 
 
 def _plan(
-    network: str, mode: str | None, origin: str | None, destination: str | None, options: Options
+    network: str,
+    mode: str | None,
+    columns: str | None,
+    origin: str | None,
+    destination: str | None,
+    options: Options,
 ) -> "Trip":
     if (origin is None) != (destination is None):
         raise RoutingError("A trip has two ends; give both --from and --to, or neither for an example.")
@@ -156,7 +159,7 @@ def _plan(
 
     with status_line() as update:
         update("Loading the town")
-        town = load_network(network, mode=mode)
+        town = load_network(network, mode=mode, columns=columns)
     start, end = example_trip(town) if origin is None else (origin, destination)
     return plan(town, start, end, options)
 

@@ -45,12 +45,12 @@ def run_study(
     scheduler: str | None = None,
     qpu_total: float | None = None,
     progress: Callable[[int, int], object] | None = None,
-    network: str | None = None,
+    town_flags: dict[str, str | None] | None = None,
     left_out: Collection[str] = (),
 ) -> dict[str, Any]:
     """Run or resume the study in `out`, write its files, and return its summary.
 
-    `progress` is given the rows done and the rows in all. `network` is the town's source, for the recorded
+    `progress` is given the rows done and the rows in all. `town_flags` load the town, in the recorded
     command. `left_out` names options that were left to their defaults, which a study from an earlier release
     takes from its record. If the QPU fails or its cap is reached, the summary's `stopped` says so and the rest
     stay undone.
@@ -76,8 +76,8 @@ def run_study(
             settings = resuming.settings_as_begun(kept, settings, left_out)
         command = command_line(
             settings,
-            network=network or town.name,
-            mode=town.mode,
+            town_flags=town_flags
+            or {"network": town.name, "mode": None if town.mode == "drive" else town.mode},
             trips=trips,
             seed=seed,
             out=out,

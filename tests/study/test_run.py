@@ -108,7 +108,7 @@ def test_the_recorded_command_gives_each_solver_its_formulation_again(qroute, mo
     axes = {"solver": ["sa", "qpu-sim"], "method": ["tuned", "paper"], "budget": [None], "weight": ["length"]}
     settings = combine({**axes, "formulation": formulations}, {"reads": 5})
     command = command_line(
-        settings, network="helsinki", mode="drive", trips=1, seed=1, out=Path("unused"), qpu_total=None
+        settings, town_flags={"network": "helsinki"}, trips=1, seed=1, out=Path("unused"), qpu_total=None
     )
     run = Mock(side_effect=routing.RoutingError)
     monkeypatch.setattr("routing.study.run.run_study", run)

@@ -63,8 +63,7 @@ def make_record(
 def command_line(
     settings: Sequence[Options],
     *,
-    network: str,
-    mode: str,
+    town_flags: dict[str, str | None],
     trips: int | Path,
     seed: int,
     out: Path,
@@ -75,7 +74,7 @@ def command_line(
     axes = _axes_of(settings, shared)
     if axes is None:
         return None
-    given: dict[str, Any] = {"network": network, "mode": None if mode == "drive" else mode, "trips": trips}
+    given: dict[str, Any] = {**town_flags, "trips": trips}
     for axis, values in axes.items():
         if values != [OPTIONS[axis].default]:
             given[axis] = ",".join(str(value).lower() for value in values)
