@@ -105,7 +105,7 @@ def _format_of(file: NetworkFile) -> Format | None:
 def _unzip(file: NetworkFile) -> list[Path]:
     """Side by side in one folder, so that no member's name can lead outside it."""
     folder = Path(mkdtemp(dir=file.scratch))
-    paths = []
+    paths: list[Path] = []
     with zipfile.ZipFile(file.path) as archive:
         for member in file.members:
             path = folder / Path(PurePosixPath(member.replace("\\", "/")).name).name

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 
+from routing.network.places import links
 from routing.support.errors import RoutingError, quoted
 
 Point = tuple[float, float]
 
 _SYMBOLS = str.maketrans("−–º˚′’\u00b4″”“;/", "--°°'''\"\"\",,", "()[]{}")
 _LABEL = re.compile(r"""["']?\b(?:(lat)(?:itude)?|(lon|lng)(?:g|gitude)?)\b["']?\s*[:=]?""", re.I)
-_MAP_LINK = re.compile(r"(?:@|geo:|#map=[\d.]+/|[?&](?:q|ll|query)=)(-?\d+\.\d+)(?:[,/]|%2C)(-?\d+\.\d+)")
 _WKT = re.compile(r"POINT\s*\(\s*(-?\d+\.?\d*)\s+(-?\d+\.?\d*)\s*\)", re.I)
 _NUMBER = r"\d+(?:\.\d*)?|\.\d+"
 _ANGLE = re.compile(
@@ -19,10 +19,15 @@ _ANGLE = re.compile(
 )
 
 
-def parse_point(text: str) -> Point | None:
-    """(lat, lon), or None if the text is something other than coordinates."""
-    if link := _MAP_LINK.search(text):
-        return checked_point(float(link[1]), float(link[2]))
+def parse_point(text: str, role: str = "destination") -> Point | None:
+    """(lat, lon), or None if the text is something other than coordinates. `role` picks an end of a route's link."""
+    if links.is_link(text):
+        if not (place := links.coordinates_in(text, role)):
+            raise RoutingError(
+                f"The link {quoted(text)} holds no coordinates; open it, and copy the full address "
+                "from the browser, or the place's LAT,LON."
+            )
+        text = place
     if wkt := _WKT.fullmatch(text.strip()):
         return checked_point(float(wkt[2]), float(wkt[1]))
     label = _LABEL.search(text)

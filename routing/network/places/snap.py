@@ -7,17 +7,25 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.ops import substring
 
 from routing.network.geometry import great_circle, part_of_line
+from routing.network.parts import BRIDGE, GROUND, TUNNEL
 from routing.network.places.coordinates import Point, checked_point, parse_point
-from routing.network.places.streets import find_street, similar_street
+from routing.network.places.links import is_link
+from routing.network.places.streets import Found, find_street, names_at, shown_name, similar_street
 from routing.network.text import words
 from routing.network.town import Town
 from routing.support.errors import RoutingError, quoted
 
 MAX_SNAP_METRES = 2000.0
 SAME_PLACE_METRES = 0.2
+MAX_LINK_LENGTH = 2000
 _MAX_TEXT = 300
+# How much further away a street on the ground may be, and still be what a point means.
+_SLACK_METRES = {TUNNEL: 25.0, GROUND: 0.0, BRIDGE: 15.0}
+_FERRY_SLACK_METRES = 200.0
+_NEARBY_METRES = 150.0
 
 
 @dataclass(frozen=True)
@@ -37,11 +45,11 @@ def locate(town: Town, place: Any, role: str) -> Spot:
     """`place` is a node id, a (lat, lon) pair or text; `role` names the end in messages."""
     if isinstance(place, Spot):
         return place
-    if not isinstance(place, bool) and not (
-        isinstance(place, tuple) and any(isinstance(x, float) for x in place)
-    ):
-        with suppress(KeyError, TypeError):
-            return _at_junction(town, town.index[place])
+    with suppress(KeyError, TypeError):
+        junction = town.index[place]
+        # True equals 1, and the point (45.0, 7.0) equals the id (45, 7).
+        if not isinstance(place, bool) and _holds_floats(place) <= _holds_floats(town.ids[junction]):
+            return _at_junction(town, junction)
     if isinstance(place, str):
         return _locate_text(town, place.strip(), role)
     if isinstance(place, int | np.integer) and not isinstance(place, bool):
@@ -64,26 +72,55 @@ def spots_near(town: Town, point: Point, metres: float) -> Iterator[Spot]:
         yield _spot_on(town, int(streets[found]), tree.geometries[found], point)
 
 
+def name_of(town: Town, spot: Spot) -> str:
+    """What a person would call the spot: its street, its crossing, or a street nearby; "" if there is none."""
+    if spot.junction is None:
+        name = shown_name(town, town.parts.at(spot.street, spot.fraction))
+    else:
+        name = " & ".join(names_at(town, np.array([spot.junction]))[:2])
+    nearby = (f"Near {other.label}" for other in spots_near(town, spot.point, _NEARBY_METRES) if other.label)
+    return name or next(nearby, "")
+
+
+def _holds_floats(place: object) -> bool:
+    return isinstance(place, tuple) and any(isinstance(value, float) for value in place)
+
+
 def _locate_text(town: Town, text: str, role: str) -> Spot:
-    if not 0 < len(text) <= _MAX_TEXT:
-        fault = f"is over {_MAX_TEXT} characters long" if text else "is empty"
+    longest = MAX_LINK_LENGTH if is_link(text[:_MAX_TEXT]) else _MAX_TEXT
+    if not 0 < len(text) <= longest:
+        fault = f"is over {longest:,} characters long" if text else "is empty"
         raise RoutingError(f"The {role} {fault}; give LAT,LON, node:ID, a street name or an address.")
     is_node = text.lower().startswith("node:")
     if is_node or (text.isdecimal() and not find_street(town, text)):
         node = text[5:].strip() if is_node else text
-        as_text = town.derived("ids as text", lambda: {str(each): at for at, each in enumerate(town.ids)})
-        if node not in as_text:
+        as_text = town.derived(
+            "ids as text", lambda: {_id_text(each): at for at, each in enumerate(town.ids)}
+        )
+        if _id_text(node) not in as_text:
             raise _unknown_node(town, node, role)
-        return _at_junction(town, as_text[node])
-    if point := parse_point(text):
+        return _at_junction(town, as_text[_id_text(node)])
+    if point := parse_point(text, role):
         return _snap(town, point, role)
     street, _, rest = text.partition(",")
     local = rest.strip() and set(words(rest.split(",")[0])) <= set(words(f"{town.place} {town.name}"))
     if found := find_street(town, text) or (find_street(town, street) if local else None):
-        where, label = found
-        spot = _at_junction(town, where) if isinstance(where, int) else _snap(town, where, role)
-        return replace(spot, label=label, snap_metres=0.0)
+        return replace(_spot_of(town, found), label=found.label)
     return replace(_snap(town, _geocode(town, text, role), f"{role} {quoted(text)}"), label=text)
+
+
+def _id_text(node: object) -> str:
+    """A tuple may be typed with or without the spaces that Python prints."""
+    text = str(node)
+    return text.replace(", ", ",") if text.startswith("(") else text
+
+
+def _spot_of(town: Town, found: Found) -> Spot:
+    if found.junction is not None:
+        return _at_junction(town, found.junction)
+    fraction = found.fraction if town.along_street[found.edge] else 1 - found.fraction
+    spot = _inside(town, int(town.street[found.edge]), fraction)
+    return replace(spot, asked=spot.point)
 
 
 def _geocode(town: Town, text: str, role: str) -> Point:
@@ -107,7 +144,7 @@ def _geocode(town: Town, text: str, role: str) -> Point:
 def _snap(town: Town, point: Point, role: str) -> Spot:
     spot = _nearest(town, point)
     if spot.snap_metres <= MAX_SNAP_METRES:
-        return spot
+        return _on_the_ground(town, spot, point) or spot
     south, west, north, east = town.bounds
     swapped = abs(point[1]) <= 90 and _nearest(town, (point[1], point[0])).snap_metres <= MAX_SNAP_METRES
     raise RoutingError(
@@ -124,16 +161,59 @@ def _nearest(town: Town, point: Point) -> Spot:
     return _spot_on(town, int(streets[found]), tree.geometries[found], point)
 
 
-def _spot_on(town: Town, street: int, flat_line: Any, point: Point) -> Spot:
-    along = flat_line.project(shapely.Point(town.flat_map.project(np.array(point))))
+def _on_the_ground(town: Town, nearest: Spot, point: Point) -> Spot | None:
+    """A street about as near as the nearest spot, if that is in a tunnel, on a bridge or on a ferry."""
+    parts = town.parts
+    if nearest.junction is None:
+        edge, level = nearest.street, parts.level[parts.at(nearest.street, nearest.fraction)]
+        slack = _FERRY_SLACK_METRES if town.is_ferry[edge] else _SLACK_METRES[level]
+    else:  # the junction's own coordinates mean the junction
+        slack = 0.0 if nearest.snap_metres <= SAME_PLACE_METRES else _slack_at(town, nearest.junction)
+    if not slack:
+        return None
+    streets, tree = _street_tree(town)
+    flat = shapely.Point(town.flat_map.project(np.array(point)))
+    reach = nearest.snap_metres + slack
+    ground, portals = [], []
+    for found in np.sort(tree.query(flat, predicate="dwithin", distance=reach)):
+        street, line = int(streets[found]), tree.geometries[found]
+        for part in () if town.is_ferry[street] else parts.of_edge(street):
+            stretch = substring(line, parts.start[part], parts.end[part], normalized=True)
+            if parts.level[part] == GROUND:
+                ground.append((street, line, shapely.get_point(shapely.shortest_line(stretch, flat), 0)))
+            else:
+                portals += shapely.get_coordinates(stretch)[[0, -1]].tolist()
+    # The road that leads onto a bridge is not another street: a point near the bridge's end stays on it.
+    for street, line, foot in sorted(ground, key=lambda each: each[2].distance(flat)):
+        is_portal = portals and shapely.MultiPoint(portals).distance(foot) <= SAME_PLACE_METRES
+        if foot.distance(flat) <= reach and not is_portal:
+            return _spot_on(town, street, line, point, near=foot)
+    return None
+
+
+def _slack_at(town: Town, junction: int) -> float:
+    """Zero if any street reaches the junction on the ground."""
+    if town.source_parts is None:
+        return 0.0
+    leaving, arriving = (np.flatnonzero(end == junction).tolist() for end in (town.tail, town.head))
+    parts = [town.parts.at(edge, 0.0) for edge in leaving] + [town.parts.at(edge, 1.0) for edge in arriving]
+    return min(_SLACK_METRES[level] for level in town.parts.level[parts].tolist())
+
+
+def _spot_on(town: Town, street: int, flat_line: Any, point: Point, near: Any = None) -> Spot:
+    """The street's nearest spot to the point or, if it is given, to `near` on the flat map."""
+    along = flat_line.project(near or shapely.Point(town.flat_map.project(np.array(point))))
     if min(along, flat_line.length - along) <= SAME_PLACE_METRES:
         spot = _at_junction(town, int((town.tail if along <= flat_line.length / 2 else town.head)[street]))
     else:
-        fraction = along / flat_line.length
-        lat, lon = part_of_line(town.line(street), fraction, fraction)[0].tolist()
-        spot = Spot((lat, lon), street=street, fraction=fraction)
-    metres = float(great_circle(*point, *spot.point))
-    return replace(spot, asked=point, snap_metres=metres, label=town.street_name(street))
+        spot = _inside(town, street, along / flat_line.length)
+    label = shown_name(town, town.parts.at(street, along / (flat_line.length or 1.0)))
+    return replace(spot, asked=point, snap_metres=float(great_circle(*point, *spot.point)), label=label)
+
+
+def _inside(town: Town, street: int, fraction: float) -> Spot:
+    lat, lon = part_of_line(town.line(street), fraction, fraction)[0].tolist()
+    return Spot((lat, lon), street=street, fraction=fraction)
 
 
 def _at_junction(town: Town, junction: int) -> Spot:

@@ -2,88 +2,209 @@
 
 import re
 from collections import defaultdict
-from difflib import get_close_matches
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from routing.network.geometry import part_of_line
-from routing.network.places.coordinates import Point
+from routing.network.parts import GROUND
+from routing.network.places.names import NameIndex
 from routing.network.rules.tags import NAME_SEPARATOR
-from routing.network.text import words
 from routing.network.town import Town
 from routing.support.arrays import Array
 from routing.support.errors import RoutingError, quoted
 
-Key = tuple[str, ...]
-
-_LONG_FORMS = {
-    **{"st": "street", "saint": "street", "str": "strasse", "rd": "road", "dr": "drive", "ln": "lane"},
-    **{"ave": "avenue", "av": "avenue", "avda": "avenue", "avenida": "avenue", "blvd": "boulevard"},
-    **{"ct": "court", "pl": "place", "cir": "circle", "hwy": "highway", "pkwy": "parkway", "sq": "square"},
-    **{"ter": "terrace", "n": "north", "s": "south", "e": "east", "w": "west"},
-    **{"ne": "northeast", "nw": "northwest", "se": "southeast", "sw": "southwest"},
-}
-_COMPASS = {"north", "south", "east", "west", "northeast", "northwest", "southeast", "southwest"}
 _ROUNDABOUT_METRES = 80.0
 _JOINING_SIGN = re.compile(r"\s*[&@/]\s*")
-_JOINING_WORD = re.compile(r"\s+(?:and|at|x|y|con|et|und|ja|e)\s+", re.I)
+_JOINING_WORD = re.compile(r"\s+(?:and|at|x|y|con|et|und|ecke|ja|e|en|og|och|esq\.?|esquina)\s+", re.I)
+_LONGEST_SUGGESTED = 200
 
 
-def find_street(town: Town, text: str) -> tuple[int | Point, str] | None:
-    """The junction of a crossing or the middle of a street, with its full name."""
-    if found := _matches(town, text):
-        if len({_without_compass(key) for key in found}) > 1:
-            names = sorted(_directory(town)[key][0] for key in found)
+@dataclass(frozen=True, kw_only=True)
+class Found:
+    """A junction, or a fraction of the way along an edge."""
+
+    label: str
+    junction: int | None = None
+    edge: int = -1
+    fraction: float = 0.0
+
+
+class _Directory:
+    """A town's names, and the parts of edges that carry each."""
+
+    def __init__(self, town: Town) -> None:
+        self._parts = town.parts
+        self._shown: dict[str, list[int]] = defaultdict(list)  # entries of `parts.names`
+        self._other: dict[str, list[int]] = defaultdict(list)
+        for entry in np.unique(town.parts.names_index).tolist():
+            for place, joined in enumerate(town.parts.names[entry]):
+                for name in _separate(joined):
+                    (self._other if place else self._shown)[name].append(entry)
+        self.index = NameIndex([*self._shown, *self._other])
+
+    def prefer_shown(self, names: list[str]) -> list[str]:
+        return [name for name in names if name in self._shown] or names
+
+    def parts(self, names: list[str], *, prefer_shown: bool = False) -> Array:
+        entries = [entry for name in names for entry in self._shown.get(name, ())]
+        if not (entries and prefer_shown):  # one street's old name may be another's present one
+            entries += [entry for name in names for entry in self._other.get(name, ())]
+        return np.flatnonzero(np.isin(self._parts.names_index, entries))
+
+
+def find_street(town: Town, text: str) -> Found | None:
+    """A point near the middle of a street, or the crossing of two."""
+    directory = _directory(town)
+    if names := directory.prefer_shown(directory.index.matches(text)):
+        if not directory.index.are_one_street(names):
             more = " and others" if len(names) > 5 else ""
             raise RoutingError(
-                f"{quoted(text)} fits several streets ({', '.join(names[:5])}{more}); name one."
+                f"{quoted(text)} fits several streets ({', '.join(sorted(names)[:5])}{more}); name one."
             )
-        edges = _edges(town, found)
-        # The middle of an edge that changes name may lie on the other street.
-        single = np.array([NAME_SEPARATOR not in town.street_name(edge) for edge in edges])
-        edges = edges[single] if single.any() else edges
-        centres = (town.xy[town.tail[edges]] + town.xy[town.head[edges]]) / 2
-        edge = edges[np.hypot(*(centres - centres.mean(axis=0)).T).argmin()]
-        lat, lon = part_of_line(town.line(edge), 0.5, 0.5)[0].tolist()
-        return (lat, lon), town.street_name(edge)
+        return _middle(town, directory.parts(names, prefer_shown=True), names[0])
     for joiner in (*_JOINING_SIGN.finditer(text), *_JOINING_WORD.finditer(text)):
         sides = text[: joiner.start()], text[joiner.end() :]
-        first, second = (_matches(town, side, all_parts=True) for side in sides)
-        if first and second:
-            return _crossing(town, sides, _edges(town, first), _edges(town, second))
-    return None
-
-
-def similar_street(town: Town, text: str) -> str | None:
-    names = {" ".join(key): name for key, (name, _) in _directory(town).items()}
-    close = get_close_matches(" ".join(_key(text)), names, n=1, cutoff=0.75)
-    return names[close[0]] if close else None
-
-
-def _crossing(town: Town, sides: tuple[str, str], first: Array, second: Array) -> tuple[int, str]:
-    def ends(edges: Array) -> Array:
-        return np.concatenate((town.tail[edges], town.head[edges]))
-
-    shared = np.intersect1d(ends(first), ends(second))
-    # An edge that carries both names changes name midway; its ends are a weaker match.
-    strict = np.intersect1d(ends(np.setdiff1d(first, second)), ends(np.setdiff1d(second, first)))
-    if shared.size:
-        options = strict if strict.size else shared
-        junction = other = options[np.hypot(*(town.xy[options] - town.xy[options].mean(axis=0)).T).argmin()]
-    else:  # streets that meet at a roundabout or through slip roads share no junction
-        metres, nearest = KDTree(town.xy[ends(second)]).query(town.xy[ends(first)])
-        junction, other = ends(first)[metres.argmin()], ends(second)[nearest[metres.argmin()]]
-        if metres.min() > _ROUNDABOUT_METRES or not _linked(town, junction, other):
+        closest = [directory.index.matches(side) for side in sides]
+        if all(closest):
+            loose = [
+                names + directory.index.loose_matches(side)
+                for side, names in zip(sides, closest, strict=True)
+            ]
+            for meet in (_crossing, _roundabout):
+                for first, second in (closest, loose):
+                    if found := meet(town, directory.parts(first), directory.parts(second)):
+                        return found
             raise RoutingError(
                 f"{quoted(sides[0])} and {quoted(sides[1])} do not meet in {town.name}; "
                 "name two streets that cross."
             )
-    names = [
-        town.street_name(np.tile(edges, 2)[ends(edges) == end][0])
-        for edges, end in ((first, junction), (second, other))
-    ]
-    return int(junction), " & ".join(dict.fromkeys(names))
+    return None
+
+
+def similar_street(town: Town, text: str) -> str | None:
+    return next(iter(_directory(town).index.similar(text, 1)), None)
+
+
+def suggest(town: Town, text: str, limit: int = 8) -> list[str]:
+    """Streets that a half-typed text may mean. After "Main St &", the crossings of that street."""
+    directory, text = _directory(town), text[:_LONGEST_SUGGESTED]
+    index = directory.index
+    street, sign, rest = text.partition("&")
+    if completed := [] if sign and not rest.strip() else index.completions(text):
+        return completed[:limit]
+    if not sign:
+        return index.matches(text)[:limit] or index.similar(text, limit)
+    crossings: dict[str, str] = {}
+    own_names = sorted({*index.matches(street), *index.loose_matches(street)})[:limit]
+    for name in own_names:
+        junctions = _ends(town, directory.parts([name]))[0]
+        for other in set(names_at(town, junctions)) - set(own_names):
+            crossings.setdefault(other, f"{name} & {other}")
+    others = index.completions(rest) if rest.strip() else sorted(crossings)
+    return [crossings[other] for other in others if other in crossings][:limit]
+
+
+def names_at(town: Town, junctions: Array) -> list[str]:
+    """The names of the streets that reach these junctions, the biggest road first."""
+    parts = town.parts
+    leaves = (parts.start == 0) & np.isin(town.tail[parts.edge], junctions)
+    arrives = (parts.end == 1) & np.isin(town.head[parts.edge], junctions)
+    found = np.flatnonzero(leaves | arrives)
+    found = found[np.argsort(town.rank[parts.edge[found]], kind="stable")]
+    return list(dict.fromkeys(name for part in found.tolist() for name in _separate(shown_name(town, part))))
+
+
+def shown_name(town: Town, part: int) -> str:
+    return town.parts.names[town.parts.names_index[part]][0]
+
+
+def _directory(town: Town) -> _Directory:
+    return town.derived("street directory", lambda: _Directory(town))
+
+
+def _separate(joined: str) -> list[str]:
+    """A graph gives the names of a merged edge as one, without saying where each applies."""
+    return [name.strip() for name in re.split(f"{NAME_SEPARATOR}|;", joined) if name.strip()]
+
+
+def _middle(town: Town, found: Array, name: str) -> Found:
+    parts = town.parts
+    # The middle of an edge with several names may lie on the other street.
+    found = _if_any(found, np.array([NAME_SEPARATOR not in shown_name(town, part) for part in found]))
+    found = _if_any(found, parts.level[found] == GROUND)
+    edges, fractions = parts.edge[found], (parts.start[found] + parts.end[found]) / 2
+    start, end = town.xy[town.tail[edges]], town.xy[town.head[edges]]
+    best = _most_central(start * (1 - fractions[:, None]) + end * fractions[:, None])
+    label = shown_name(town, int(found[best])) or name
+    return Found(label=label, edge=int(edges[best]), fraction=float(fractions[best]))
+
+
+def _if_any(values: Array, wanted: Array) -> Array:
+    return values[wanted] if wanted.any() else values
+
+
+def _most_central(xy: Array) -> int:
+    return int(np.hypot(*(xy - xy.mean(axis=0)).T).argmin())
+
+
+def _ends(town: Town, found: Array, within_metres: float = 0.0) -> tuple[Array, Array]:
+    """The junctions that these parts reach, and the part that reaches each."""
+    parts = town.parts
+    edges = parts.edge[found]
+    at_tail = parts.start[found] * town.length[edges] <= within_metres
+    at_head = (1 - parts.end[found]) * town.length[edges] <= within_metres
+    junctions = np.concatenate((town.tail[edges[at_tail]], town.head[edges[at_head]]))
+    return junctions, np.concatenate((found[at_tail], found[at_head]))
+
+
+def _crossing(town: Town, first: Array, second: Array) -> Found | None:
+    (first_ends, first_parts), (second_ends, second_parts) = _ends(town, first), _ends(town, second)
+    # A part that carries both names is a weaker sign that the streets meet at its ends.
+    options = np.intersect1d(
+        first_ends[~np.isin(first_parts, second)], second_ends[~np.isin(second_parts, first)]
+    )
+    if not options.size:
+        if change := _name_change(town, first, second):
+            return change
+        options = np.intersect1d(first_ends, second_ends)
+    if not options.size:
+        return None
+    junction = int(options[_most_central(town.xy[options])])
+    label = _label(town, first_parts[first_ends == junction][0], second_parts[second_ends == junction][0])
+    return Found(label=label, junction=junction)
+
+
+def _name_change(town: Town, first: Array, second: Array) -> Found | None:
+    """Where one street becomes the other between two junctions."""
+    parts = town.parts
+    for step in (1, -1):
+        for part in np.intersect1d(np.setdiff1d(first, second), second - step).tolist():
+            if parts.edge[part] == parts.edge[part + step]:
+                fraction = float(parts.start[max(part, part + step)])
+                return Found(
+                    label=_label(town, part, part + step), edge=int(parts.edge[part]), fraction=fraction
+                )
+    return None
+
+
+def _roundabout(town: Town, first: Array, second: Array) -> Found | None:
+    """Streets that meet at a roundabout or through slip roads share no junction."""
+    first_ends, first_parts = _ends(town, first, _ROUNDABOUT_METRES)
+    second_ends, second_parts = _ends(town, second, _ROUNDABOUT_METRES)
+    if not (first_ends.size and second_ends.size):
+        return None
+    metres, nearest = KDTree(town.xy[second_ends]).query(town.xy[first_ends])
+    one = metres.argmin()
+    if metres[one] > _ROUNDABOUT_METRES or not _linked(town, first_ends[one], second_ends[nearest[one]]):
+        return None
+    return Found(
+        label=_label(town, first_parts[one], second_parts[nearest[one]]), junction=int(first_ends[one])
+    )
+
+
+def _label(town: Town, *parts: int) -> str:
+    return " & ".join(dict.fromkeys(filter(None, (shown_name(town, part) for part in parts))))
 
 
 def _linked(town: Town, junction: int, other: int) -> bool:
@@ -94,54 +215,3 @@ def _linked(town: Town, junction: int, other: int) -> bool:
     for _ in range(4):
         near = np.unique(np.concatenate((near, head[np.isin(tail, near)], tail[np.isin(head, near)])))
     return other in near
-
-
-def _matches(town: Town, text: str, *, all_parts: bool = False) -> list[Key]:
-    """Streets of this name, else of this name but for a compass word, else with these words in their name."""
-    wanted, directory = _key(text), _directory(town)
-    if not wanted:
-        return []
-    if wanted in directory and not all_parts:
-        return [wanted]
-    if same := [key for key in directory if wanted in (key, _without_compass(key))]:
-        return same
-    if all(word.isdecimal() for word in wanted):
-        return []
-    run = _without_compass(wanted)
-    return [
-        key
-        for key in directory
-        if set(wanted) <= set(key) and any(key[at : at + len(run)] == run for at in range(len(key)))
-    ]
-
-
-def _key(name: str) -> Key:
-    """Compass words go first, so that "Main St N" is North Main Street."""
-    spelled = [_LONG_FORMS.get(word, re.sub(r"(?<=..)str$", "strasse", word)) for word in words(name)]
-    return tuple(sorted(spelled, key=lambda word: word not in _COMPASS))
-
-
-def _without_compass(key: Key) -> Key:
-    return tuple(word for word in key if word not in _COMPASS)
-
-
-def _edges(town: Town, keys: list[Key]) -> Array:
-    return np.flatnonzero(
-        np.isin(town.name_index, [index for key in keys for index in _directory(town)[key][1]])
-    )
-
-
-def _directory(town: Town) -> dict[Key, tuple[str, list[int]]]:
-    """For each street: its name as written, and the entries of `street_names` that carry it."""
-
-    def build() -> dict[Key, tuple[str, list[int]]]:
-        written: dict[Key, str] = {}
-        entries = defaultdict(list)
-        for index in np.unique(town.name_index).tolist():
-            for name in re.split(f"{NAME_SEPARATOR}|;", town.street_names[index]):
-                if key := _key(name):
-                    written.setdefault(key, name)
-                    entries[key].append(index)
-        return {key: (name, entries[key]) for key, name in written.items()}
-
-    return town.derived("street directory", build)
