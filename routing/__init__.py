@@ -26,7 +26,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that `qroute --help` is quick and the bootstrap runs with nothing installed.
-_HOMES = {
+_MODULES = {
     "AnnealingSampler": "routing.samplers.annealing",
     "build_qubo": "routing.api.models",
     "compare": "routing.api.compare",
@@ -36,9 +36,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'routing' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(_HOMES[name]), name)
+    value = globals()[name] = getattr(import_module(_MODULES[name]), name)
     return value
 
 

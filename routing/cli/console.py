@@ -48,16 +48,17 @@ def say(message: str) -> None:
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
     """A line that rewrites itself on a terminal. Elsewhere, slow work gets a line now and then."""
-    console, last = Console(stderr=True), time.monotonic()
+    console = Console(stderr=True)
+    last = time.monotonic()
 
-    def now_and_then(message: str) -> None:
+    def write_line(message: str) -> None:
         nonlocal last
         if time.monotonic() - last > _QUIET_SECONDS:
             last = time.monotonic()
             say(message)
 
     if not console.is_terminal:
-        yield now_and_then
+        yield write_line
         return
     with console.status("") as status:
         yield lambda message: status.update(plain(message))

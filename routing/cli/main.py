@@ -38,7 +38,8 @@ class _Messages(logging.Handler):
 
 def run(arguments: list[str]) -> int:
     """0 when done, 1 if the annealer found no route, 2 for anything that the user must fix."""
-    log, handler = logging.getLogger("routing"), _Messages()
+    log = logging.getLogger("routing")
+    handler = _Messages()
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
@@ -59,9 +60,8 @@ def main() -> None:
     warnings.filterwarnings("ignore", category=SyntaxWarning)  # stray escapes in Ocean's docstrings
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(
-                errors="replace"
-            )  # street names must not crash a terminal that lacks their letters
+            # Street names must not crash a terminal that lacks their letters.
+            stream.reconfigure(errors="replace")
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()

@@ -15,7 +15,8 @@ from routing.solve.options import Options
 FORMAT_VERSION = 1
 _WIDEST_TEXT = 100
 _SHORT_TITLES = {"hop": "Hop", "directed": "Dir.", "undirected": "Undir."}  # to fit 80 columns
-_BINS, _BARS = 22, "▁▂▃▄▅▆▇█"
+_BINS = 22
+_BARS = "▁▂▃▄▅▆▇█"
 
 
 @with_options(
@@ -137,7 +138,8 @@ def _show_histograms(histograms: dict[str, Any]) -> None:
     from routing.paper import tables
 
     _paragraph(f"{tables.solver(histograms)} A route's energy is its cost.")
-    table, runs = tables.reads(histograms), histograms["runs"]
+    table = tables.reads(histograms)
+    runs = histograms["runs"]
     span = (0, max(run["energies"][-1] for run in runs) + 1)
     bins = np.array([np.histogram(run["energies"], _BINS, span, weights=run["counts"])[0] for run in runs])
     for row, heights in zip(table.rows, np.ceil(bins / bins.max() * len(_BARS)).astype(int), strict=True):

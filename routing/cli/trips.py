@@ -58,7 +58,8 @@ def route(
     options = Options(**given)
     check_choice("unit", units, ("km", "miles"))
     _check_outputs(network, [map_file, geojson, gpx, model])
-    trip, miles = _plan(network, mode, columns, origin, destination, options), units == "miles"
+    trip = _plan(network, mode, columns, origin, destination, options)
+    miles = units == "miles"
 
     from routing.comparison.run import solve
     from routing.report import exports, words
@@ -184,7 +185,8 @@ def _interrupts() -> Iterator[Callable[[], bool]]:
 def _print_result(result: "Result", *, miles: bool, streets: bool) -> None:
     from routing.report import words
 
-    options, trip = result.options, result.trip
+    options = result.options
+    trip = result.trip
     show(f"{trip.town.name}: {WEIGHTS[options.weight].lower()} route")
     for role, spot in (("From", trip.origin), ("To  ", trip.destination)):
         show(f"{role} {words.place(spot, miles=miles)}")

@@ -13,7 +13,11 @@ from routing.paper.penalties import PENALTIES, SERIES
 from routing.paper.tables import Document
 
 # Okabe and Ito's colours, those that show on both white and black.
-_BLUE, _ORANGE, _GREEN, _PINK, _GREY = "#2b8cce", "#e69f00", "#009e73", "#cc79a7", "#8c8c8c"
+_BLUE = "#2b8cce"
+_ORANGE = "#e69f00"
+_GREEN = "#009e73"
+_PINK = "#cc79a7"
+_GREY = "#8c8c8c"
 _COLOURS = {
     "Hop": _GREEN,
     "Directed": _BLUE,
@@ -132,7 +136,12 @@ def milliseconds(growth: Document) -> alt.LayerChart:
 def penalties(sweep: Document, key: str, title: str) -> alt.LayerChart:
     """Lines join the penalties that keep the route as the ground state. A closed gap is left out."""
     points = [
-        {"Series": series, "Penalty": row["penalty"], title: row[key], "sound": row["ground_is_route"]}
+        {
+            "Series": series,
+            "Penalty": row["penalty"],
+            title: row[key],
+            "ground_is_route": row["ground_is_route"],
+        }
         for name, series in SERIES.items()
         for row in sweep[name]["rows"]
         if row[key]
@@ -152,7 +161,8 @@ def _legend(entries: list[str]) -> alt.Legend:
 
 def _logarithmic(channel: Any, field: str, points: list[Document]) -> Any:
     values = [point[field] for point in points]
-    low, high = min(values) / 1.3, max(values) * 1.3
+    low = min(values) / 1.3
+    high = max(values) * 1.3
     firsts = (1,) if high > 500 * low else (1, 3)
     ticks = [
         tick for power in range(-4, 10) for first in firsts if low <= (tick := first * 10**power) <= high
@@ -162,20 +172,26 @@ def _logarithmic(channel: Any, field: str, points: list[Document]) -> Any:
 
 
 def _lines(points: list[Document], x: Any, y: Any) -> alt.LayerChart:
-    """Series differ in shape as well as colour. A point that is not `sound` is hollow, and off the line."""
+    """Series differ in shape as well as colour. Where the ground state is not the route, a point is hollow."""
     series = list(dict.fromkeys(point["Series"] for point in points))
     colours = alt.Scale(domain=series, range=[_COLOURS[each] for each in series])
-    numbers = [alt.Tooltip(f"{key}:Q", format=",.4~r") for key in points[0] if key not in ("Series", "sound")]
+    numbers = [
+        alt.Tooltip(f"{key}:Q", format=",.4~r")
+        for key in points[0]
+        if key not in ("Series", "ground_is_route")
+    ]
     base = _chart(points).encode(x, y, alt.Color("Series:N", scale=colours, legend=_legend(series)))
     marks = base.encode(
         alt.Shape("Series:N", legend=_legend(series)).scale(domain=series, range=_SHAPES[: len(series)]),
         tooltip=["Series:N", *numbers],
     )
-    sound = "datum.sound !== false"
+    ground_is_route = "datum.ground_is_route !== false"
     layers = [
-        base.transform_filter(sound).mark_line(),
-        marks.transform_filter(sound).mark_point(filled=True, opacity=1, size=55),
+        base.transform_filter(ground_is_route).mark_line(),
+        marks.transform_filter(ground_is_route).mark_point(filled=True, opacity=1, size=55),
     ]
-    if not all(point.get("sound", True) for point in points):
-        layers.append(marks.transform_filter(f"!({sound})").mark_point(filled=False, opacity=1, size=55))
+    if not all(point.get("ground_is_route", True) for point in points):
+        layers.append(
+            marks.transform_filter(f"!({ground_is_route})").mark_point(filled=False, opacity=1, size=55)
+        )
     return alt.LayerChart(layer=layers, height=_HEIGHT + 70)

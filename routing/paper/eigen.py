@@ -1,6 +1,6 @@
 """The two lowest eigenvalues of a diagonal matrix in a transverse field, by block Davidson iteration.
 
-Lanczos from one vector sees a repeated level once, and crawls when a penalty dwarfs the field.
+Lanczos from one vector sees a repeated level once, and converges slowly when a penalty dwarfs the field.
 A block of vectors, preconditioned by the diagonal, has neither fault.
 """
 
@@ -13,7 +13,9 @@ from routing.support.arrays import Array
 from routing.support.errors import RoutingError
 
 _DENSE_STATES = 64
-_BLOCK, _KEPT, _BASIS = 3, 9, 24
+_BLOCK = 3
+_KEPT = 9
+_BASIS = 24
 _RESIDUAL = 1e-5  # in units of the field; an eigenvalue's error is about its square
 _MOST_STEPS = 2000
 
@@ -38,9 +40,11 @@ def lowest_two(diagonal: Array, field: float) -> Array:
 
 
 def _davidson(heights: Array) -> Array:
-    flips, tolerance = _flips(len(heights)), _RESIDUAL + 1e-14 * heights.max()
+    flips = _flips(len(heights))
+    tolerance = _RESIDUAL + 1e-14 * heights.max()
     basis, images = np.empty((2, _BASIS, len(heights)))
-    projected, size = np.zeros((_BASIS, _BASIS)), 0
+    projected = np.zeros((_BASIS, _BASIS))
+    size = 0
     # A random start has a share in every symmetry class; a fixed seed makes the answer repeatable.
     directions = np.random.default_rng(0).normal(size=(_BLOCK, len(heights))) / (heights + 1) ** 2
     for _ in range(_MOST_STEPS):
@@ -48,18 +52,21 @@ def _davidson(heights: Array) -> Array:
             for _pass in range(2):  # the second removes what rounding left
                 direction -= (basis[:size] @ direction) @ basis[:size]
                 direction /= np.sqrt(direction @ direction)
-            basis[size], images[size] = direction, heights * direction - flips @ direction
+            basis[size] = direction
+            images[size] = heights * direction - flips @ direction
             projected[size, : size + 1] = basis[: size + 1] @ images[size]
             size += 1
         values, rotation = np.linalg.eigh(projected[:size, :size])
         lowest = rotation[:, :_BLOCK].T
         residuals = lowest @ images[:size] - (values[:_BLOCK, None] * lowest) @ basis[:size]
-        unsettled = np.einsum("ij,ij->i", residuals, residuals) > tolerance**2
-        if not unsettled[:2].any():
+        unconverged = np.einsum("ij,ij->i", residuals, residuals) > tolerance**2
+        if not unconverged[:2].any():
             return values[:2]
-        directions = residuals[unsettled] / (heights + max(-values[0], 0) + 1e-3)
+        directions = residuals[unconverged] / (heights + max(-values[0], 0) + 1e-3)
         if size + _BLOCK > _BASIS:
             kept = rotation[:, :_KEPT].T
-            basis[:_KEPT], images[:_KEPT] = kept @ basis[:size], kept @ images[:size]
-            projected[:_KEPT, :_KEPT], size = np.diag(values[:_KEPT]), _KEPT
+            basis[:_KEPT] = kept @ basis[:size]
+            images[:_KEPT] = kept @ images[:size]
+            projected[:_KEPT, :_KEPT] = np.diag(values[:_KEPT])
+            size = _KEPT
     raise RoutingError("The model's lowest levels could not be told apart; narrow the range of its biases.")

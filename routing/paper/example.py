@@ -24,9 +24,9 @@ class Published(NamedTuple):
 
 
 PUBLISHED = {
-    "hop": Published("Hop", 3, 3, 1.225, 1229.694),
-    "directed": Published("Directed", 4, 4, 0.283, 25810.324),
-    "undirected": Published("Undirected", 5, 5, 0.243, 9904.343),
+    "hop": Published(title="Hop", table=3, figure=3, gap=1.225, tau=1229.694),
+    "directed": Published(title="Directed", table=4, figure=4, gap=0.283, tau=25810.324),
+    "undirected": Published(title="Undirected", table=5, figure=5, gap=0.243, tau=9904.343),
 }
 
 
@@ -35,7 +35,9 @@ def tabled(name: str) -> Formulation:
     graph = nx.Graph()
     graph.add_nodes_from(VERTICES)
     graph.add_weighted_edges_from(EDGES)
-    return formulate(graph, "s", "t", name, HOPS if FORMULATIONS[name].takes_hops else None)
+    return formulate(
+        graph, source="s", target="t", formulation=name, hops=HOPS if FORMULATIONS[name].takes_hops else None
+    )
 
 
 def annealed(name: str) -> Formulation:
@@ -43,20 +45,22 @@ def annealed(name: str) -> Formulation:
     return tabled(name).with_end_variables()
 
 
-def ground_route(form: Formulation, model: Model) -> dict[str, Any]:
+def ground_route(formulation: Formulation, model: Model) -> dict[str, Any]:
     """The route that the lowest of all states holds."""
-    states = every_state(form.size)
-    arcs = form.decode(states[model.energies(states).argmin()])
+    states = every_state(formulation.size)
+    arcs = formulation.decode(states[model.energies(states).argmin()])
     assert arcs is not None, "the paper's penalty outweighs every route"
-    nodes = [VERTICES[junction] for junction in (form.graph.source, *form.graph.head[arcs])]
-    return {"nodes": nodes, "cost": float(form.graph.cost[arcs].sum())}
+    nodes = [VERTICES[junction] for junction in (formulation.graph.source, *formulation.graph.head[arcs])]
+    return {"nodes": nodes, "cost": float(formulation.graph.cost[arcs].sum())}
 
 
 def reproduce(name: str, progress: Progress = quiet) -> dict[str, Any]:
     """One model's matrix, best route and spectrum, at the paper's penalty."""
-    form, published = tabled(name), PUBLISHED[name]
-    penalty = form.paper_penalty()
-    model, bqm = form.build(penalty), annealed(name).build(penalty).to_bqm()
+    formulation = tabled(name)
+    published = PUBLISHED[name]
+    penalty = formulation.paper_penalty()
+    model = formulation.build(penalty)
+    bqm = annealed(name).build(penalty).to_bqm()
     even = even_spectrum(bqm, progress).to_dict()
     paper = {"gap": published.gap, "tau": published.tau}
     return {
@@ -65,8 +69,8 @@ def reproduce(name: str, progress: Progress = quiet) -> dict[str, Any]:
         "difference": {key: even[key] / value - 1 for key, value in paper.items()},
         "resolved": resolved_spectrum(bqm, progress).to_dict(),
         "penalty": penalty,
-        "labels": [form.short_label(label) for label in form.labels(VERTICES)],
+        "labels": [formulation.short_label(label) for label in formulation.labels(VERTICES)],
         "matrix": model.matrix().tolist(),
         "offset": model.offset,
-        "route": ground_route(form, model),
+        "route": ground_route(formulation, model),
     }

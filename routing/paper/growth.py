@@ -21,7 +21,8 @@ from routing.support.arrays import cheapest_arcs
 from routing.support.errors import RoutingError
 
 _SIZES = [first * 10**power for power in range(1, 7) for first in (1, 3)]
-_REPEATS, _REPEAT_SECONDS = 5, 0.05
+_REPEATS = 5
+_REPEAT_SECONDS = 0.05
 
 
 def measure_growth(town: Town, progress: Progress = quiet) -> dict[str, Any]:
@@ -33,7 +34,7 @@ def measure_growth(town: Town, progress: Progress = quiet) -> dict[str, Any]:
 
 
 def nested_cuts(town: Town) -> Iterator[nx.DiGraph]:
-    """The first junctions that a flood from the town's middle reaches, in that order. Costs are metres."""
+    """The first junctions that a breadth-first search from the town's middle reaches, in order. Costs are metres."""
     arcs = cheapest_arcs(town.tail, town.head, town.length)
     if not len(arcs):
         raise RoutingError(f"{town.name} has no street between two junctions; choose a larger network.")
@@ -54,8 +55,8 @@ def nested_cuts(town: Town) -> Iterator[nx.DiGraph]:
 def _measure(cut: nx.DiGraph) -> dict[str, Any]:
     """The trip runs from the cut's first junction to its last."""
     source, *_, target = cut
-    one_way = formulate(cut, source, target, "directed", None).graph
-    two_way = formulate(nx.Graph(cut), source, target, "undirected", None).graph
+    one_way = formulate(cut, source, target, "directed", hops=None).graph
+    two_way = formulate(nx.Graph(cut), source, target, "undirected", hops=None).graph
     # The hop model is given the least P that holds the shortest route, which no user would know.
     hops = len(nx.dijkstra_path(cut, source, target))
     return {
@@ -71,14 +72,15 @@ def _measure(cut: nx.DiGraph) -> dict[str, Any]:
 
 
 def _build(make: Callable[[], Formulation]) -> dict[str, Any]:
-    form = make()
-    built = form.fits(form.size)  # only a limit on couplers can refuse that budget
-    seconds = _fastest(lambda: make().build(form.paper_penalty())) if built else None
-    return {"qubits": form.size, "built": built, "seconds": seconds}
+    formulation = make()
+    built = formulation.fits(formulation.size)  # only a limit on couplers can refuse that budget
+    seconds = _fastest(lambda: make().build(formulation.paper_penalty())) if built else None
+    return {"qubits": formulation.size, "built": built, "seconds": seconds}
 
 
 def _fastest(work: Callable[[], object]) -> float:
-    best, deadline = math.inf, time.perf_counter() + _REPEAT_SECONDS
+    best = math.inf
+    deadline = time.perf_counter() + _REPEAT_SECONDS
     for _ in range(_REPEATS):
         start = time.perf_counter()
         work()

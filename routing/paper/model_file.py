@@ -19,7 +19,7 @@ from routing.report.exports import MODEL_VERSION
 from routing.support.errors import RoutingError, first_line, quoted
 
 _MAX_BYTES = 20_000_000
-_MEND = "give a file from `qroute qubo`, or the JSON of dimod's `bqm.to_serializable()`."
+_ADVICE = "give a file from `qroute qubo`, or the JSON of dimod's `bqm.to_serializable()`."
 
 
 def read_model(path: Path) -> dimod.BinaryQuadraticModel:
@@ -36,9 +36,9 @@ def read_model(path: Path) -> dimod.BinaryQuadraticModel:
     try:
         document = json.loads(content)
     except (ValueError, RecursionError):
-        raise RoutingError(f"{name} is not JSON; {_MEND}") from None
+        raise RoutingError(f"{name} is not JSON; {_ADVICE}") from None
     if not isinstance(document, dict) or document.get("type") != "BinaryQuadraticModel":
-        raise RoutingError(f"{name} holds no binary quadratic model; {_MEND}")
+        raise RoutingError(f"{name} holds no binary quadratic model; {_ADVICE}")
     ours = document.pop("qroute", {"version": MODEL_VERSION})
     if not isinstance(ours, dict) or ours.get("version") != MODEL_VERSION:
         raise RoutingError(f"{name} is in a format that this qroute does not know; upgrade qroute.")
@@ -47,7 +47,7 @@ def read_model(path: Path) -> dimod.BinaryQuadraticModel:
         return dimod.BinaryQuadraticModel.from_serializable(document)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         reason = f"it has no {error}" if isinstance(error, KeyError) else first_line(error)
-        raise RoutingError(f"The model in {name} is damaged ({reason}); {_MEND}") from None
+        raise RoutingError(f"The model in {name} is damaged ({reason}); {_ADVICE}") from None
 
 
 def model_spectrum(bqm: dimod.BinaryQuadraticModel, progress: Progress = quiet) -> dict[str, Any]:

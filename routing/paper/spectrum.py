@@ -17,10 +17,12 @@ from routing.support.errors import RoutingError
 
 MAX_QUBITS = 16
 PAPER_POINTS = 21
-CHIP_BIAS, CHIP_COUPLING = 4.0, 1.0  # the largest |h| and |J| of a D-Wave Advantage
-_BIAS_RANGE = 1e-9, 1e9  # for the largest bias; beyond it, rounding drowns either the field or the model
+CHIP_BIAS = 4.0
+CHIP_COUPLING = 1.0  # the largest |h| and |J| of a D-Wave Advantage
+_BIAS_RANGE = 1e-9, 1e9  # for the largest bias; beyond it, rounding hides either the field or the model
 _TIE = 1e-12  # levels that differ by less than this share of the largest energy are one level
-_FIRST_POINTS, _MOST_POINTS = 9, 120
+_FIRST_POINTS = 9
+_MOST_POINTS = 120
 _TOLERANCE = 2e-3
 
 Progress = Callable[[str], object]
@@ -65,14 +67,16 @@ class Spectrum:
         # The Frobenius norm of H1 − H0: one is all on the diagonal, the other all off it.
         norm = math.sqrt(self.energies @ self.energies + self.qubits * len(self.energies))
         if self.resolved:
-            return norm * float(_times(self.s, self.gaps).sum())
+            return norm * float(_step_integrals(self.s, self.gaps).sum())
         return norm * float(np.trapezoid(self.gaps**-2.0, self.s))
 
     def scaled(self, factor: float) -> "Spectrum":
-        """The spectrum with H1 times `factor`. Its Hamiltonians are multiples of these, met at other s."""
+        """The spectrum with H1 integrals `factor`. Its Hamiltonians are multiples of these, met at other s."""
         stretch = self.s + factor * (1 - self.s)
         levels = self.levels * (factor / stretch)[:, None]
-        return Spectrum(self.energies * factor, self.s / stretch, levels, self.resolved)
+        return Spectrum(
+            energies=self.energies * factor, s=self.s / stretch, levels=levels, resolved=self.resolved
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -102,23 +106,27 @@ def every_state(qubits: int) -> Array:
 
 def even_spectrum(bqm: dimod.BinaryQuadraticModel, progress: Progress = quiet) -> Spectrum:
     """As in §VII: evenly spaced values of s, and the trapezoid rule."""
-    energies, points = _diagonal(bqm), np.linspace(0, 1, PAPER_POINTS)
-    return Spectrum(energies, points, np.array([_levels(energies, s, progress) for s in points]), False)
+    energies = _diagonal(bqm)
+    points = np.linspace(0, 1, PAPER_POINTS)
+    levels = np.array([_levels(energies, s, progress) for s in points])
+    return Spectrum(energies=energies, s=points, levels=levels, resolved=False)
 
 
 def resolved_spectrum(bqm: dimod.BinaryQuadraticModel, progress: Progress = quiet) -> Spectrum:
-    """Halves steps in s until τ and the least gap settle. Even steps can stride over a narrow minimum."""
+    """Halves steps in s until τ and the least gap settle. Even steps can step over a narrow minimum."""
     # At this scale the field and the model trade places mid-anneal, whatever the model's units.
     factor = 4 * chip_scale(bqm)
     energies = _diagonal(bqm) * factor
     found = {s: _levels(energies, s, progress) for s in np.linspace(0, 1, _FIRST_POINTS)}
     while True:
         points = np.array(sorted(found))
-        spectrum = Spectrum(energies, points, np.array([found[s] for s in points]), True)
-        rough = _rough_steps(spectrum)
+        spectrum = Spectrum(
+            energies=energies, s=points, levels=np.array([found[s] for s in points]), resolved=True
+        )
+        too_coarse = _coarse_steps(spectrum)
         for scale in (1 / factor, 1 / 4):  # the model's own scale and a chip's have their minima elsewhere
-            rough |= _beside_minimum(spectrum.scaled(scale))
-        middles = ((points[:-1] + points[1:]) / 2)[rough & (np.diff(points) > 1e-12)]
+            too_coarse |= _beside_minimum(spectrum.scaled(scale))
+        middles = ((points[:-1] + points[1:]) / 2)[too_coarse & (np.diff(points) > 1e-12)]
         if not len(middles) or len(found) >= _MOST_POINTS:
             return spectrum.scaled(1 / factor)
         found |= {s: _levels(energies, s, progress) for s in middles}
@@ -134,7 +142,8 @@ def chip_scale(bqm: dimod.BinaryQuadraticModel) -> float:
 def _diagonal(bqm: dimod.BinaryQuadraticModel) -> Array:
     check_qubits(bqm.num_variables)
     linear, (rows, columns, values) = bqm.to_numpy_vectors(list(bqm.variables))[:2]
-    largest, (least, most) = np.abs(np.append(linear, values)).max(), _BIAS_RANGE
+    largest = np.abs(np.append(linear, values)).max()
+    least, most = _BIAS_RANGE
     if largest and not least <= largest <= most:
         raise RoutingError(
             f"The model's largest bias is {largest:g}; scale it to between {least:g} and {most:g}."
@@ -150,25 +159,28 @@ def _levels(energies: Array, s: float, progress: Progress) -> Array:
     return lowest_two(s * energies, 1 - s)
 
 
-def _times(s: Array, gaps: Array) -> Array:
+def _step_integrals(s: Array, gaps: Array) -> Array:
     """∫ ds / γ² over each step, exact where the gap is straight."""
     return np.diff(s) / (gaps[:-1] * gaps[1:])
 
 
-def _rough_steps(spectrum: Spectrum) -> Array:
+def _coarse_steps(spectrum: Spectrum) -> Array:
     """Marks the steps on both sides of each point that τ depends on too much."""
-    s, gaps, rough = spectrum.s, spectrum.gaps, np.zeros(len(spectrum.s) - 1, bool)
+    s = spectrum.s
+    gaps = spectrum.gaps
+    too_coarse = np.zeros(len(spectrum.s) - 1, bool)
     if spectrum.gap:
-        times = _times(s, gaps)
+        integrals = _step_integrals(s, gaps)
         without = (s[2:] - s[:-2]) / (gaps[2:] * gaps[:-2])
-        matters = np.abs(times[:-1] + times[1:] - without) > 4 * _TOLERANCE * times.sum()
-        rough[:-1] |= matters
-        rough[1:] |= matters
-    return rough
+        matters = np.abs(integrals[:-1] + integrals[1:] - without) > 4 * _TOLERANCE * integrals.sum()
+        too_coarse[:-1] |= matters
+        too_coarse[1:] |= matters
+    return too_coarse
 
 
 def _beside_minimum(spectrum: Spectrum) -> Array:
     """Marks the steps next to the least gap that could hide a smaller one."""
-    gaps, steps = spectrum.gaps, np.arange(len(spectrum.s) - 1)
+    gaps = spectrum.gaps
+    steps = np.arange(len(spectrum.s) - 1)
     beside = np.isin(steps, (gaps.argmin() - 1, gaps.argmin()))
     return beside & (np.abs(np.diff(gaps)) > 10 * _TOLERANCE * spectrum.gap) & (spectrum.gap > 0)

@@ -63,7 +63,8 @@ def matrix(model: Document) -> Table:
 
 
 def best_route(model: Document) -> str:
-    route, states = model["route"], 2 ** len(model["labels"])
+    route = model["route"]
+    states = 2 ** len(model["labels"])
     return (
         f"With a penalty of {model['penalty']:g}, the lowest of all {states:,} states is the route "
         f"{' → '.join(route['nodes'])}, at a cost of {route['cost']:g}."
@@ -110,7 +111,8 @@ def own_model(model: Document) -> Table:
 
 
 def anneal_name(histograms: Document, run: Document) -> str:
-    length, unit = run["length"], histograms["unit"]
+    length = run["length"]
+    unit = histograms["unit"]
     return (
         f"{length:,g} {unit.removesuffix('s') if (length, unit) == (1, 'sweeps') else unit}"
         if unit
@@ -186,8 +188,9 @@ def findings(sweep: Document) -> list[str]:
 
 def _finding(rows: list[Document], threshold: float | None) -> str:
     """About the penalty of least τ on a chip, among those that keep the route as the ground state."""
-    first, sound = rows[0], [row for row in rows if row["ground_is_route"]]
-    best = min(sound, key=lambda row: row["chip_tau"])
+    first = rows[0]
+    with_route = [row for row in rows if row["ground_is_route"]]
+    best = min(with_route, key=lambda row: row["chip_tau"])
     gain = f"no penalty tried beats the paper's {first['penalty']:g}."
     if best is not first:
         gain = (
@@ -198,8 +201,8 @@ def _finding(rows: list[Document], threshold: float | None) -> str:
     if threshold is not None:
         return f"{gain} Below {threshold:g} the ground state is no longer the route."
     return (
-        f"{gain} The ground state is the route at {len(sound)} of the {len(rows)} penalties, "
-        f"down to {sound[-1]['penalty']:g}."
+        f"{gain} The ground state is the route at {len(with_route)} of the {len(rows)} penalties, "
+        f"down to {with_route[-1]['penalty']:g}."
     )
 
 

@@ -99,7 +99,8 @@ def model_json(
     trip: Trip, options: Options, attempt: Attempt, known_cost: float, penalty: float | None = None
 ) -> str:
     """A piece's model, without prices, so that its lowest state is its best route, in dimod's format."""
-    piece, formulation = attempt.piece, attempt.formulation
+    piece = attempt.piece
+    formulation = attempt.formulation
 
     def name(junction: int) -> Any:
         return plain_id(trip.node_name(junction))

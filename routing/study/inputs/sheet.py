@@ -122,7 +122,8 @@ def _records(lines: list[str], header: _Header) -> Iterator[tuple[int, list[str]
         cells, taken = _split(lines[line : line + _MAX_RECORD_LINES], header.separator)
         # A stray quotation mark must not take the good rows after it into its cell.
         if taken > 1 and len(cells or []) != header.width:
-            cells, taken = None, 1
+            cells = None
+            taken = 1
         yield line + 1, cells
         line += taken
 

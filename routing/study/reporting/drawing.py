@@ -11,7 +11,9 @@ from matplotlib.figure import Figure
 # Okabe and Ito's colours, which stay apart under colour blindness. Seven against six shapes give 42 pairs.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#888888")
 _SHAPES = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "*": "★"}
-INK, RULE = "#010101", "#020202"  # stand-ins for the page's variables
+# Stand-ins for the page's CSS variables.
+INK = "#010101"
+RULE = "#020202"
 STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "qroute",

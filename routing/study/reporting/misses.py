@@ -15,7 +15,9 @@ from routing.study.storage.rows import Row
 Step = tuple[Point, Point]
 
 MAX_MISSES = 40  # more would cover every street
-ANNEALED, DIJKSTRA, NOT_FOUND = colour(2), colour(1), colour(4)
+ANNEALED = colour(2)
+DIJKSTRA = colour(1)
+NOT_FOUND = colour(4)
 _STREETS = "#8a8a8a80"  # translucent, to suit a light page and a dark one
 _INCHES = 7.0
 _BREAK = (np.nan, np.nan)
@@ -33,12 +35,14 @@ def worst_misses(journal: Journal) -> list[Row]:
 def miss_map(town: Town, journal: Journal, misses: list[Row]) -> Figure:
     points, starts = town.lines(town.streets)
     streets = np.insert(town.flat_map.project(points), starts[1:-1], np.nan, axis=0)
-    low, high = np.nanmin(streets, axis=0), np.nanmax(streets, axis=0)
+    low = np.nanmin(streets, axis=0)
+    high = np.nanmax(streets, axis=0)
     span = np.maximum(high - low, 0.4 * (high - low).max() + 1) * 1.04
     figure = Figure(figsize=tuple(_INCHES * span / span.max()))
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    (west, south), (east, north) = (low + high - span) / 2, (low + high + span) / 2
+    west, south = (low + high - span) / 2
+    east, north = (low + high + span) / 2
     axes.set(xlim=(west, east), ylim=(south, north))
     width = float(np.clip(50 / np.sqrt(len(starts)), 0.3, 1.2))
     axes.plot(*streets.T, color=_STREETS, linewidth=width, rasterized=True, zorder=1)

@@ -10,7 +10,11 @@ from routing.study.storage.journal import Journal, open_journal
 from routing.support.errors import RoutingError
 
 JOURNAL = "journal.sqlite"
-TABLE, ROUTES, REPORT, SUMMARY = OUTPUTS = ("trips.csv", "routes.geojson", "report.html", "study.json")
+TABLE = "trips.csv"
+ROUTES = "routes.geojson"
+REPORT = "report.html"
+SUMMARY = "study.json"
+OUTPUTS = (TABLE, ROUTES, REPORT, SUMMARY)
 
 
 @contextmanager
