@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from routing.network.places.coordinates import checked_point, require_point
+from routing.network.places.snap import MAX_LINK_LENGTH
 from routing.network.text import tidy, words
 from routing.network.town import Town
 from routing.study.inputs.decoding import read_text
@@ -147,7 +148,11 @@ def _request(number: int, line: int, cells: list[str] | None, header: _Header) -
             destination="",
             fault=f"Line {line} has a stray quotation mark; remove or double it.",
         )
-    row = {role: cells[column][:_MAX_CELL] for role, column in header.columns.items() if column < len(cells)}
+    row = {
+        role: cells[column][: MAX_LINK_LENGTH if role in _SIDES else _MAX_CELL]  # an end may be a map link
+        for role, column in header.columns.items()
+        if column < len(cells)
+    }
     name = row.get("name") or row.get("id", "")
     try:
         if any(cells[header.width :]):
