@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from routing.network import limits
-from routing.network.geometry import FlatMap, great_circle
+from routing.network.geometry import FlatMap, great_circle, longitudes_near
 from routing.network.parts import Parts
 from routing.network.rules.records import Rules
 from routing.network.text import tidy
@@ -110,9 +110,9 @@ class Town:
 
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
-        """South, west, north, east."""
-        (south, west), (north, east) = self.shape.min(axis=0).tolist(), self.shape.max(axis=0).tolist()
-        return south, west, north, east
+        """South, west, north, east. Across the 180th meridian, one longitude runs on past ±180."""
+        lat, lon = self.shape[:, 0], longitudes_near(self.shape[:, 1], self.flat_map.lon)
+        return float(lat.min()), float(lon.min()), float(lat.max()), float(lon.max())
 
     @cached_property
     def street(self) -> Array:

@@ -2,144 +2,199 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
+from functools import cached_property
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from routing.network import limits
-from routing.network.geometry import great_circle
-from routing.network.rules import tags
+from routing.network.formats.segments import Segments, chain, find_junctions, split_ways, where_ways_differ
+from routing.network.geometry import distances_along, great_circle
+from routing.network.parts import Parts, number_name_sets
+from routing.network.rules import barriers, ferries, tags
+from routing.network.rules.records import Barrier, Restriction, Rules
+from routing.network.rules.restrictions import Locations, Relation, Turn, Way, read_turns
+from routing.network.text import tidy
 from routing.network.town import Town, number_names
 from routing.support.arrays import Array, offsets
 
-
-class Way(NamedTuple):
-    nodes: Sequence[int]
-    tags: Mapping[str, str]
+__all__ = ["Way", "town_from_ways"]
 
 
 @dataclass(frozen=True)
-class _Segments:
-    """Directed straight steps between consecutive nodes of the ways."""
+class _Edges:
+    """Segments in travelling order. Edge e is `segments[starts[e] : starts[e + 1]]`."""
 
-    tail: Array
-    head: Array
-    way: Array
-    backward: Array
+    segments: Segments
+    starts: Array
+    position: Mapping[int, int]  # of each node id
+
+    @cached_property
+    def of_segment(self) -> Array:
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    def sum(self, per_segment: Array) -> Array:
+        return np.add.reduceat(per_segment, self.starts[:-1])
+
+    def with_any(self, marked_segments: Array) -> tuple[int, ...]:
+        return tuple(np.unique(self.of_segment[marked_segments]).tolist())
+
+    def steps_from(self, nodes: Collection[int]) -> dict[int, dict[int, int]]:
+        """For each of these nodes' positions: the edge that leads on to each neighbour."""
+        tail, head = self.segments.tail, self.segments.head
+        steps: dict[int, dict[int, int]] = {self.position[node]: {} for node in nodes}
+        for segment in np.flatnonzero(np.isin(tail, list(steps))).tolist():
+            steps[int(tail[segment])][int(head[segment])] = int(self.of_segment[segment])
+        return steps
 
 
 def town_from_ways(
     name: str,
     ways: Sequence[Way],
-    locations: Mapping[int, tuple[float, float]],
+    locations: Locations,
     mode: str,
     *,
     junctions: Collection[int] = (),
+    node_tags: Mapping[int, tags.Tags] | None = None,
+    relations: Sequence[Relation] | None = None,
+    side_ways: Sequence[Way] = (),
+    closed_ways: Collection[int] = (),
 ) -> Town:
-    """Ways are cut where a node has no location. `junctions` stay junctions even in the middle of a road."""
+    """Ways are cut where a node has no location. `junctions` stay junctions even in the middle of a road.
+
+    `relations` is None if the source cannot hold turn restrictions. They may name two kinds of way that are
+    not part of the town: `side_ways`, which the mode may use, and `closed_ways`, which it may not.
+    """
     ids = np.fromiter(locations, np.int64, len(locations))
     points = np.array(list(locations.values()), float).reshape(-1, 2)
-    segments = _split(ways, {node: position for position, node in enumerate(locations)}, mode)
-    is_junction = _find_junctions(segments, len(ids)) | np.isin(ids, list(junctions))
-    limits.check_count(int(is_junction[np.unique(segments.tail)].sum()), limits.MAX_JUNCTIONS, "junctions")
-    order, starts = _chain(segments, is_junction)
+    position = {node: at for at, node in enumerate(locations)}
+    segments = split_ways(ways, position, mode)
+    ways_by_id = {way.id: way for way in (*side_ways, *ways)} if relations else {}
+    reading = read_turns(relations or (), ways_by_id, closed_ways, locations, mode)
+    node_tags = node_tags or {}
+    passages = {node: barriers.passage(node_tags[node], mode) for node in node_tags if node in position}
+    blocked = [node for node, passage in passages.items() if passage == "no"]
+    is_ferry = np.array([tags.is_ferry(way.tags) for way in ways], bool)
+    is_local = np.array([tags.access(way.tags, mode) == "destination" for way in ways], bool)
 
-    tail, head, way = segments.tail[order], segments.head[order], segments.way[order]
-    length = great_circle(*points[tail].T, *points[head].T)
-    speeds = np.array([_speeds(each.tags, mode) for each in ways]).reshape(-1, 2, 2)
-    speed, assumed = speeds[way, segments.backward[order]].T
-    ranks = np.array([tags.rank(each.tags.get("highway", "")) for each in ways], np.uint8)
-    labels = [each.tags.get("name") or each.tags.get("ref", "") for each in ways]
-    way_of = way.tolist()
-    name_index, street_names = number_names(
-        [
-            tags.NAME_SEPARATOR.join(dict.fromkeys(filter(None, (labels[w] for w in way_of[first:last]))))
-            for first, last in pairwise(starts.tolist())
-        ]
-    )
-    first = starts[:-1]
+    # Rules hold for whole edges, so an edge ends wherever one starts to hold.
+    turning = [turn.nodes[at] for turn in reading.turns if not _turns_back(turn) for at in (1, -2)]
+    is_junction = find_junctions(segments, len(ids)) | np.isin(ids, [*junctions, *blocked, *turning])
+    for way_values in (is_ferry, is_local):
+        is_junction |= where_ways_differ(segments, way_values, len(ids))
+    limits.check_count(int(is_junction[np.unique(segments.tail)].sum()), limits.MAX_JUNCTIONS, "junctions")
+    order, starts = chain(segments, is_junction)
+    segments = segments.reordered(order)
+    edges = _Edges(segments, starts, position)
+
+    tail, head, way, first = segments.tail, segments.head, segments.way, starts[:-1]
     kept, ends = np.unique(np.concatenate((tail[first], head[starts[1:] - 1])), return_inverse=True)
+    length = great_circle(*points[tail].T, *points[head].T)
+    speeds = np.array([_speeds(each, locations, mode) for each in ways]).reshape(-1, 2, 2)
+    speed, assumed = speeds[way, segments.backward].T
+    ranks = np.array([tags.rank(each.tags.get("highway", "")) for each in ways], np.uint8)
+    parts = _parts(ways, edges, length)
+    name_index, street_names = _edge_names(parts)
+
+    local_gates = [position[node] for node, passage in passages.items() if passage == "destination"]
+    restrictions = _restrictions(reading.turns, edges, ids)
+    rules = Rules(
+        has_turn_data=relations is not None,
+        restrictions=tuple(each for each in restrictions if not each.hours),
+        part_time=tuple(each for each in restrictions if each.hours),
+        clipped=reading.clipped,
+        malformed=reading.malformed,
+        barriers=tuple(
+            Barrier(junction, tidy(node_tags[int(ids[kept[junction]])]["barrier"]))
+            for junction in np.flatnonzero(np.isin(ids[kept], blocked)).tolist()
+        ),
+        destination_only=edges.with_any(
+            is_local[way] | np.isin(tail, local_gates) | np.isin(head, local_gates)
+        ),
+        ferries=edges.with_any(is_ferry[way]),
+    )
     return Town(
         name=name,
         ids=ids[kept].tolist(),
         points=points[kept],
         tail=ends[: len(first)],
         head=ends[len(first) :],
-        length=np.add.reduceat(length, first),
-        time=np.add.reduceat(length / speed * 3.6, first),
-        assumed=np.add.reduceat(assumed, first) > 0,
+        length=edges.sum(length),
+        time=edges.sum(length / speed * 3.6),
+        assumed=edges.sum(assumed) > 0,
         rank=np.minimum.reduceat(ranks[way], first),
         name_index=name_index,
         street_names=street_names,
         shape_start=offsets(np.diff(starts) + 1),
         shape=points[np.insert(head, first, tail[first])],
         mode=mode,
+        rules=rules,
+        source_parts=parts,
     )
 
 
-def _speeds(way_tags: Mapping[str, str], mode: str) -> list[tuple[float, bool]]:
-    highway, both = way_tags.get("highway", ""), way_tags.get("maxspeed", "")
-    return [
-        tags.speed(highway, way_tags.get(f"maxspeed:{side}", both), mode) for side in ("forward", "backward")
-    ]
+def _speeds(way: Way, locations: Locations, mode: str) -> list[tuple[float, bool]]:
+    """The speed in km/h and whether it is assumed, forwards and backwards."""
+    seconds = ferries.duration_seconds(way.tags.get("duration", "")) if tags.is_ferry(way.tags) else None
+    # The duration is for the whole crossing, so it says nothing about what an extract left of it.
+    if seconds and len(way.nodes) > 1 and all(node in locations for node in way.nodes):
+        metres = distances_along(np.array([locations[node] for node in way.nodes]))[-1]
+        if metres > 0:
+            return [(metres / seconds * 3.6, False)] * 2
+    return [tags.way_speed(way.tags, mode, side) for side in ("forward", "backward")]
 
 
-def _split(ways: Sequence[Way], position: Mapping[int, int], mode: str) -> _Segments:
-    nodes = np.array([position.get(node, -1) for way in ways for node in way.nodes], np.int64)
-    way = np.repeat(np.arange(len(ways)), [len(way.nodes) for way in ways])
-    allowed = np.array([tags.directions(way.tags, mode) for way in ways], bool).reshape(-1, 2)
-    before, after = nodes[:-1], nodes[1:]
-    real = (way[:-1] == way[1:]) & (before >= 0) & (after >= 0) & (before != after)
-    forward, backward = (np.flatnonzero(real & allowed[way[1:], side]) for side in (0, 1))
-    return _Segments(
-        tail=np.concatenate((before[forward], after[backward])),
-        head=np.concatenate((after[forward], before[backward])),
-        way=np.concatenate((way[forward], way[backward])),
-        backward=np.repeat([0, 1], [len(forward), len(backward)]),
+def _parts(ways: Sequence[Way], edges: _Edges, length: Array) -> Parts:
+    way_names, names = number_name_sets(tags.names(way.tags) for way in ways)
+    way_levels = np.array([tags.level(way.tags) for way in ways], np.int8)
+    names_index, level = way_names[edges.segments.way], way_levels[edges.segments.way]
+    begins = np.ones(len(length), bool)
+    begins[1:] = (np.diff(edges.of_segment) != 0) | (np.diff(names_index) != 0) | (np.diff(level) != 0)
+    first = np.flatnonzero(begins)
+    edge = edges.of_segment[first]
+    along = np.append(0, np.cumsum(length))
+    edge_start, edge_end = along[edges.starts[edge]], along[edges.starts[edge + 1]]
+    start = (along[first] - edge_start) / np.maximum(edge_end - edge_start, 1e-9)
+    end = np.ones(len(edge))
+    end[:-1] = np.where(np.diff(edge) == 0, start[1:], 1.0)
+    return Parts(
+        edge=edge, start=start, end=end, level=level[first], names_index=names_index[first], names=names
     )
 
 
-def _find_junctions(segments: _Segments, count: int) -> Array:
-    """Every node but those that one road passes straight through, as OSMnx decides it."""
-    tail, head = segments.tail, segments.head
-    links = np.unique(np.minimum(tail, head) * count + np.maximum(tail, head))
-    neighbours = np.bincount(np.concatenate(np.divmod(links, max(count, 1))), minlength=count)
-    leaving, entering = np.bincount(tail, minlength=count), np.bincount(head, minlength=count)
-    junction = ~((neighbours == 2) & (leaving == entering) & (leaving <= 2))
-    arcs, copies = np.unique(tail * count + head, return_counts=True)
-    junction[np.concatenate(np.divmod(arcs[copies > 1], max(count, 1)))] = True  # overlapping ways
-    return junction
+def _edge_names(parts: Parts) -> tuple[Array, list[str]]:
+    """An edge's name lists those of its parts."""
+    shown = [parts.names[index][0] for index in parts.names_index.tolist()]
+    starts = offsets(np.bincount(parts.edge)).tolist()
+    return number_names(
+        [
+            tags.NAME_SEPARATOR.join(dict.fromkeys(filter(None, shown[first:last])))
+            for first, last in pairwise(starts)
+        ]
+    )
 
 
-def _chain(segments: _Segments, is_junction: Array) -> tuple[Array, Array]:
-    """The segments in travelling order, and where each edge starts among them."""
-    tail, head = segments.tail, segments.head
-    by_tail = np.append(np.argsort(tail, kind="stable"), [0, 0])
-    slot = offsets(np.bincount(tail, minlength=len(is_junction)))[head]
-    onward = np.where(head[by_tail[slot]] == tail, by_tail[slot + 1], by_tail[slot]) if len(tail) else tail
-    following, tails, heads, stops = onward.tolist(), tail.tolist(), head.tolist(), is_junction.tolist()
-    order: list[int] = []
-    starts = [0]
-    used = bytearray(len(tails))
+def _turns_back(turn: Turn) -> bool:
+    return len(turn.nodes) == 3 and turn.nodes[0] == turn.nodes[2]
 
-    def follow(segment: int) -> None:
-        while True:
-            order.append(segment)
-            used[segment] = True
-            if stops[heads[segment]]:
-                break
-            segment = following[segment]
-        starts.append(len(order))
 
-    for segment in np.flatnonzero(is_junction[tail]).tolist():
-        follow(segment)
-    for segment in range(len(tails)):
-        if not used[segment]:  # a ring that meets no other road
-            node = tails[segment]
-            stops[node] = True
-            first = np.searchsorted(tail, node, sorter=by_tail[:-2])
-            for leaving in by_tail[first : min(first + 2, len(tails))].tolist():
-                if tails[leaving] == node:
-                    follow(leaving)
-    return np.array(order, np.int64), np.array(starts)
+def _restrictions(turns: Sequence[Turn], edges: _Edges, ids: Array) -> list[Restriction]:
+    steps = edges.steps_from({node for turn in turns for node in turn.nodes})
+    is_junction = set(edges.segments.tail[edges.starts[:-1]].tolist()) if turns else set()
+    prescribed = {turn.nodes for turn in turns if turn.kind.startswith("only_")}
+    restrictions = []
+    for turn in turns:
+        nodes = [edges.position[node] for node in turn.nodes]
+        *approach, last = (steps[tail].get(head, -1) for tail, head in pairwise(nodes))
+        if -1 in approach or nodes[-2] not in is_junction:  # nobody turns in the middle of a street
+            continue
+        run = tuple(edge for edge, _ in groupby(approach))
+        if last >= 0:
+            restrictions.append(Restriction(turn.kind, (*run, last), turn.relation, turn.hours))
+        elif turn.kind.startswith("only_"):  # the prescribed turn leaves the town's streets
+            restrictions += [
+                Restriction("no_exit", (*run, edge), turn.relation, turn.hours)
+                for neighbour, edge in steps[nodes[-2]].items()
+                if (*turn.nodes[:-1], ids[neighbour]) not in prescribed
+            ]
+    return list(dict.fromkeys(restrictions))
