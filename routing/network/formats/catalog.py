@@ -1,5 +1,6 @@
 """The file formats. A new one is a module with `read(file, reading) -> Town`, and a row here."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pkgutil import resolve_name
@@ -46,11 +47,36 @@ FORMATS = (
         max_bytes=limits.MAX_PBF_BYTES,
     ),
     Format(
-        title="GeoJSON",
-        suffixes=("geojson", "json"),
-        recognises=lambda file: file.text.startswith(b"{"),
-        reader="layers:read_geojson",
+        title="GeoJSON, Esri JSON, an Overpass reply",
+        suffixes=("geojson", "json", "geojsonl", "geojsons", "geojsonseq", "ndjson", "esrijson"),
+        recognises=lambda file: re.match(rb"\x1e?(\{|\[\s*\{)", file.text),
+        reader="json_files:read",
         max_bytes=limits.MAX_TEXT_BYTES,
+    ),
+    Format(
+        title="KML or KMZ",
+        suffixes=("kml", "kmz"),
+        recognises=lambda file: file.xml_root == "kml",
+        reader="kml:read",
+        max_bytes=limits.MAX_TEXT_BYTES,
+    ),
+    Format(
+        title="GeoParquet",
+        suffixes=("parquet", "geoparquet"),
+        recognises=lambda file: file.start.startswith(b"PAR1"),
+        reader="parquet:read",
+    ),
+    Format(
+        title="FlatGeobuf",
+        suffixes=("fgb",),
+        recognises=lambda file: file.start.startswith(b"fgb\x03"),
+        reader="layers:read",
+    ),
+    Format(
+        title="a zipped geodatabase",
+        suffixes=("zip",),
+        recognises=lambda file: any(".gdb/" in member.lower() for member in file.members),
+        reader="layers:read",
     ),
     Format(
         title="a GeoPackage",
@@ -73,5 +99,18 @@ FORMATS = (
         suffixes=("npz",),
         recognises=lambda file: "header.npy" in file.members,
         reader="extracts:read_saved",
+    ),
+    Format(
+        title="a DIMACS graph",
+        suffixes=("gr",),
+        companion_suffixes=("co",),
+        recognises=lambda file: re.search(rb"(^|[\r\n])[ \t]*p[ \t]+(aux[ \t]+)?sp[ \t]", file.text),
+        reader="dimacs:read",
+    ),
+    Format(
+        title="a CSV of lines or edges",
+        suffixes=("csv", "tsv", "txt"),
+        recognises=lambda file: re.fullmatch(rb"[^<\x01-\x08][^\x01-\x08]*", file.text[:200]),
+        reader="plain_tables:read",
     ),
 )

@@ -10,13 +10,8 @@ from xml.parsers import expat
 from routing.network import limits
 from routing.network.formats.columns import Reading
 from routing.network.formats.file import NetworkFile
-from routing.network.formats.graphs import (
-    EDGE_ATTRIBUTES,
-    NODE_ATTRIBUTES,
-    Edge,
-    both_ways,
-    town_from_records,
-)
+from routing.network.formats.graphs import NODE_ATTRIBUTES, Edge
+from routing.network.formats.node_link import EDGE_ATTRIBUTES, town_from_edges
 from routing.network.town import Town
 from routing.support.errors import RoutingError
 
@@ -25,9 +20,9 @@ _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
 def read(file: NetworkFile, reading: Reading) -> Town:
-    name, mode = reading.name, reading.mode
+    name = reading.name
     _check_counts(file)
-    reader = _Reader(name)
+    reader = _Reader(name, reads_all=bool(reading.columns.named))
     parser = expat.ParserCreate(namespace_separator=" ")
     parser.buffer_text = True
     parser.StartElementHandler = reader.start
@@ -41,7 +36,7 @@ def read(file: NetworkFile, reading: Reading) -> Town:
         raise RoutingError(
             f"{name} is cut off or is not well-formed GraphML ({error}); export it again, as UTF-8."
         ) from None
-    return town_from_records(name, reader.nodes, reader.edges, reader.graph.get("crs"), mode)
+    return town_from_edges(reading, reader.nodes, reader.edges, reader.is_directed, reader.graph.get("crs"))
 
 
 def _check_counts(file: NetworkFile) -> None:
@@ -56,11 +51,13 @@ def _check_counts(file: NetworkFile) -> None:
 
 
 class _Reader:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, *, reads_all: bool) -> None:
         self.name = name
+        self._reads_all = reads_all
         self.graph: dict[str, str] = {}
         self.nodes: dict[Hashable, dict[str, str]] = {}
         self.edges: list[Edge] = []
+        self.is_directed: list[bool] = []
         self._keys: dict[str, str] = {}
         self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._directed = True
@@ -77,7 +74,8 @@ class _Reader:
             self._open, self._data = attributes, dict(self._defaults[tag])
         elif tag == "key":
             self._open = attributes
-            if (field := attributes.get("attr.name", attributes.get("id", "")).strip().lower()) in _WANTED:
+            field = attributes.get("attr.name", attributes.get("id", "")).strip().lower()
+            if self._reads_all or field in _WANTED:
                 self._keys[attributes.get("id", "")] = field
         elif tag == "default":
             self._field = self._keys.get(self._open.get("id", ""))
@@ -97,12 +95,13 @@ class _Reader:
                 self._data[self._field] = "".join(self._text).strip()
             self._field, self._text = None, []
         elif tag == "node":
-            self.nodes[self._id("id")], self._data = self._data, self.graph
+            self.nodes[self._id("id")] = self._data
+            self._data = self.graph
             limits.check_count(len(self.nodes), limits.MAX_JUNCTIONS, "junctions")
         elif tag == "edge":
-            edge, self._data = (self._id("source"), self._id("target"), self._data), self.graph
-            directed = self._open.get("directed", "true" if self._directed else "false") == "true"
-            self.edges.extend([edge] if directed else both_ways(edge))
+            self.edges.append((self._id("source"), self._id("target"), self._data))
+            self.is_directed.append(self._open.get("directed", str(self._directed).lower()) == "true")
+            self._data = self.graph
             limits.check_count(len(self.edges), limits.MAX_EDGES, "edges")
 
     def refuse_entity(self, *_: object) -> None:

@@ -159,7 +159,8 @@ def test_graphml_as_other_programs_save_it(load, content):
         (graphml(graph(LINE, [])), "no streets"),
         (graphml(graph(LINE, [(1, 2, {"geometry": "LINESTRING (1"})])), "not WKT"),
         ("", "empty"),
-        ("from,to\n1,2\n", "not a road network file"),
+        ("Dear diary,\nit rained.\n", "not a road network file"),
+        ("<html></html>", "not a road network file"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "file",
 )

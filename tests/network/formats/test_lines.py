@@ -105,7 +105,7 @@ def test_names_are_tidied(load, name):
 
 
 def test_a_missing_one_way_column_is_disclosed(load):
-    assert "'oneway'" in load(geojson([([at(0, 0), at(1, 0)], {"DIRECTION": "N"})])).notes[0]
+    assert "'oneway'" in load(geojson([([at(0, 0), at(1, 0)], {"LANES": 2})])).notes[0]
 
 
 def test_a_line_that_ends_on_another_joins_it(load):
@@ -142,8 +142,8 @@ def test_multilines_heights_and_other_shapes(load):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (geojson()[:500], "not valid GeoJSON"),
-        ('{"elements": []}', "not valid GeoJSON"),
+        (geojson()[:500], "not valid JSON"),
+        ('{"version": 2}', "not valid GeoJSON"),
         ('{"type": "FeatureCollection", "features": []}', "no lines"),
         ('{"type": "Point", "coordinates": [1, 2]}', "no lines"),
         ('{"type": "LineString", "coordinates": [[500000, 6e6], [500100, 6e6]]}', "coordinate system"),

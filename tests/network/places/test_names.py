@@ -79,7 +79,7 @@ def test_every_suggestion_can_be_located(la_serena):
 
 
 def test_a_spot_is_named(town):
-    assert name_of(town, locate(town, at(0.5, 1), "origin")) == "2nd Avenue"
+    assert name_of(town, locate(town, at(0, 0.5), "origin")) == "Rua São João"
     assert name_of(town, locate(town, NODES[5], "origin")) == "West Main Street & East Main Street"
 
 

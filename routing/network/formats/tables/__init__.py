@@ -1,0 +1,1 @@
+"""From a table of lines or edges to a town, whatever file it came in."""

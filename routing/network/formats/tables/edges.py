@@ -1,0 +1,164 @@
+"""Tables whose rows are a graph's edges, perhaps with the user's own costs."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from routing.network.formats.columns import METRES, SECONDS, Direction
+from routing.network.formats.graphs import EDGE_ATTRIBUTES, Attributes, Edge, town_from_records
+from routing.network.formats.tables.attributes import write_names, write_speeds
+from routing.network.formats.tables.costs import Costs, read_costs
+from routing.network.formats.tables.directions import read_directions, write_directions
+from routing.network.formats.tables.ends import Ends, is_osmnx_table
+from routing.network.formats.tables.road_types import choose_edges, choose_lines, write_road_types
+from routing.network.formats.tables.table import Row, Table
+from routing.network.formats.values import as_number
+from routing.network.geometry import distances_along
+from routing.network.rules import tags
+from routing.network.town import Town
+
+LENGTH_HEADINGS = ("lengthm|lenm|meters|metres|distancem|distm", "length", "distance|dist|len")
+_LENGTHS_TRIED = 200
+
+
+def town_from_edge_rows(
+    table: Table,
+    ends: Sequence[Ends],
+    nodes: Mapping[Hashable, Attributes],
+    *,
+    crs: object = None,
+    on_a_plane: bool = False,
+    every_row: Direction | None = None,
+) -> Town:
+    """`every_row` is the direction of all rows, if the source has settled it."""
+    has_osmnx_lengths = is_osmnx_table(table) and "length" in table.headings
+    costs = read_costs(table, is_edge_list=not has_osmnx_lengths)
+    has_reverse_costs = costs is not None and costs.backward is not None
+    note_count = len(table.notes)
+    stated = None if every_row else read_directions(table)
+    if has_reverse_costs:  # they say which ways are closed, so no other column has to be understood
+        del table.notes[note_count:]
+    write_directions(table, stated)
+    write_road_types(table)
+    write_names(table)
+    write_speeds(table)
+    _write_lengths(table, has_costs=costs is not None)
+    if stated is None and not every_row:
+        every_row = Direction.BOTH if has_reverse_costs else _direction_of_rows(table, ends)
+
+    is_graph = costs or is_osmnx_table(table) or not shapely.is_geometry(table.shapes).all()
+    choose = choose_edges if is_graph else choose_lines
+    kept = choose(table.rows, table.reading, table.notes)
+    arcs = _arcs(table, ends, kept, costs, every_row)
+    reached = {node for arc in arcs for node in arc[:2]}
+    unit = table.reading.columns.cost_unit
+    town = town_from_records(
+        table.reading.name,
+        {node: data for node, data in nodes.items() if node in reached},
+        arcs,
+        crs,
+        table.reading.mode,
+        cost_key="cost" if costs and unit not in METRES else None,
+        on_a_plane=on_a_plane,
+        notes=table.notes,
+    )
+    if costs is None or town.own_cost is None:
+        return town
+    if unit in SECONDS:
+        town = replace(town, time=town.own_cost * SECONDS[unit], assumed=np.zeros_like(town.assumed))
+    return replace(town, own_cost_name=table.headings[costs.keys[0]])
+
+
+def _direction_of_rows(table: Table, ends: Sequence[Ends]) -> Direction | None:
+    """A table that lists some streets both ways lists every direction."""
+    pairs = {(tail, head) for tail, head in ends if tail != head}
+    if any((head, tail) in pairs for tail, head in pairs):
+        return Direction.FORWARD
+    if table.reading.mode != "walk":
+        table.notes.append(
+            "No column gives a direction and no edge is listed both ways, so the edges are taken as two-way; "
+            "if each row runs one way, give the columns direction=forward."
+        )
+    return None
+
+
+def _write_lengths(table: Table, *, has_costs: bool) -> None:
+    """Keeps the table's lengths, unless its own lines show that they are not metres."""
+    key = table.find(*LENGTH_HEADINGS)
+    lengths = table.column(key) if key else []
+    if key and not is_osmnx_table(table) and not table.reading.columns.named:
+        ratio = _ratio_to_lines(lengths, table.shapes)
+        if not 0.8 < ratio < 1.25:
+            lengths = []
+            if not has_costs:
+                table.notes.append(
+                    f"The column {table.title(key)} is not in metres, so lengths were measured; "
+                    f"to route by it, give the columns cost={table.headings[key]}."
+                )
+    for row in table.rows:
+        row.pop("length", None)
+    for row, length in zip(table.rows, lengths, strict=False):
+        if length:
+            row["length"] = length
+
+
+def _ratio_to_lines(lengths: Sequence[str], shapes: Any) -> float:
+    ratios = []
+    for row in range(0, len(lengths), len(lengths) // _LENGTHS_TRIED + 1):
+        if shapely.is_geometry(shapes[row]):
+            metres = float(distances_along(shapely.get_coordinates(shapes[row])[:, ::-1])[-1])
+            ratios.append(as_number(lengths[row]) / metres if metres else math.nan)
+    known = [ratio for ratio in ratios if math.isfinite(ratio)]
+    return float(np.median(known)) if known else 1.0
+
+
+def _arcs(
+    table: Table, ends: Sequence[Ends], kept: Sequence[bool], costs: Costs | None, every_row: Direction | None
+) -> list[Edge]:
+    """A row's own arc replaces the one that a two-way row implies along the same line."""
+    mode, unit = table.reading.mode, table.reading.columns.cost_unit
+    arcs: dict[Hashable, Edge] = {}
+    listed = set()
+    forward_keys, backward_keys = _line_keys(table.shapes)
+    for number in np.flatnonzero(kept).tolist():
+        row, (tail, head) = table.rows[number], ends[number]
+        forward, backward = every_row.value if every_row else tags.directions(row, mode)
+        along = against = _attributes(row, table.shapes[number])
+        if costs:
+            reverse_costs = costs.forward if costs.backward is None else costs.backward
+            along, against = (
+                _priced(along, float(each[number]), unit) for each in (costs.forward, reverse_costs)
+            )
+            forward = forward and not math.isnan(along["cost"])
+            backward = backward and not math.isnan(against["cost"])
+        if forward:
+            key = (tail, head, forward_keys[number])
+            arcs[(*key, number) if key in listed else key] = (tail, head, along)
+            listed.add(key)
+        if backward:
+            key = (head, tail, backward_keys[number])
+            is_implied = forward and (costs is None or costs.backward is None)
+            if not (is_implied and key in listed):
+                arcs[key if is_implied and key not in arcs else (*key, -1 - number)] = (head, tail, against)
+    return list(arcs.values())
+
+
+def _line_keys(shapes: Any) -> tuple[list[Any], list[Any]]:
+    lines = shapes.copy()
+    lines[~shapely.is_geometry(lines)] = None
+    return shapely.to_wkb(lines).tolist(), shapely.to_wkb(shapely.reverse(lines)).tolist()
+
+
+def _attributes(row: Row, shape: object) -> dict[str, Any]:
+    data: dict[str, Any] = {key: row[key] for key in row.keys() & EDGE_ATTRIBUTES}
+    data.update((key, row[key].split(";")) for key in ("name", "osmid") if ";" in row.get(key, ""))
+    data["geometry"] = shape
+    return data
+
+
+def _priced(data: Attributes, cost: float, unit: str | None) -> dict[str, Any]:
+    return {**data, "cost": cost, **({"length": cost * METRES[unit]} if unit in METRES else {})}

@@ -1,0 +1,275 @@
+"""Which lines are roads, and which of those a mode may use."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from routing.network.formats.columns import Reading
+from routing.network.formats.tables.table import Row, Table, squashed
+from routing.network.formats.values import as_text
+from routing.network.rules import tags
+
+NOT_A_ROAD = "not a road"  # as a value of `highway`
+FERRY = "ferry"
+OSM_KINDS = {kind for mode in tags.MODES for kind in tags.highway_kinds(mode)}
+
+_OTHER_FEATURES = (
+    *("railway", "waterway", "barrier", "power", "aerialway", "aeroway", "natural"),
+    *("boundary", "building", "landuse", "leisure", "man_made"),
+)
+ACCESS_KEYS = (
+    *("highway", "access", "vehicle", "motor_vehicle", "motorcar", "bicycle", "foot"),
+    *("service", "area", "motorroad", "route", "railway", "waterway"),
+)
+_CLEAR_KINDS = {
+    *OSM_KINDS,
+    "construction",
+    "proposed",
+    "abandoned",
+    "busway",
+    "bus_guideway",
+    "platform",
+    "raceway",
+}
+_FOR_WALKERS = {"steps", "footway", "path", "pedestrian", "cycleway", "bridleway", "corridor", "elevator"}
+
+
+def _codes(**by_kind: str) -> dict[str, str]:
+    return {code: kind for kind, codes in by_kind.items() for code in codes.split()}
+
+
+_TIGER = _codes(  # the US Census Bureau's MTFCC; every code that does not begin with S is not a road
+    motorway="s1100",
+    primary="s1200",
+    residential="s1400 s1640",
+    primary_link="s1630",
+    track="s1500",
+    footway="s1710",
+    steps="s1720",
+    service="s1730 s1740 s1750 s1780",
+    cycleway="s1820",
+    bridleway="s1830",
+    ferry="l4165",
+)
+_OSM2PGROUTING = _codes(  # tag_id, in the default mapconfig.xml
+    motorway="101",
+    motorway_link="102",
+    trunk="104",
+    trunk_link="105",
+    primary="106",
+    primary_link="107",
+    secondary="108",
+    tertiary="109",
+    residential="110",
+    living_street="111",
+    service="112",
+    track="113",
+    pedestrian="114",
+    path="117",
+    cycleway="118 201 202 203 204",
+    footway="119",
+    bridleway="120",
+    steps="122",
+)
+_OSM2PO = _codes(  # clazz
+    motorway="11",
+    motorway_link="12",
+    trunk="13",
+    trunk_link="14",
+    primary="15",
+    primary_link="16",
+    secondary="21",
+    secondary_link="22",
+    tertiary="31",
+    service="51",
+    pedestrian="62",
+    living_street="63",
+    track="71",
+    path="72",
+    cycleway="81",
+    footway="91",
+    steps="92",
+)
+_TYPE_HEADINGS = (
+    r"(road|rd|street|st|feature|feat|line|link|segment|seg|way|route|func|functional|carto)?"
+    r"(type|typ|class|classification|category|kind|function|hierarchy)(desc|description|name)?"
+    r"|featurecodedesc|feature|formofway|subtype|nature|status|descriptiveterm"
+)
+# Whole values, without their spaces and signs. The first that fits counts.
+_WORDS = {
+    NOT_A_ROAD: (
+        r"(major|minor|light|heavy|narrowgauge)?(rail(way|road|line)?s?|tram(way|line)?|subway|metro|monorail)"
+        r"|funicular|(stream|river|creek|canal|ditch|drain|water(way|course)?|tributary){1,2}|hydro(line|graphy)?"
+        r"|.{0,20}(shoreline|coastline|boundary)|power(line)?|pipeline|fence|runway|taxiway|geostatisticalline"
+        r"|proposed|planned|paper(street|road)?|unbuilt|vacated|abandoned|(under)?construction"
+    ),
+    FERRY: r"ferry(route)?",
+    "steps": r"steps|stairs?|stairway|stepstreet|escalier",
+    "footway": r"foot(way|path|bridge)|sidewalk|walkway|boardwalk|crosswalk|pedestrian(path|way|walkway)",
+    "pedestrian": r"pedestrian(i[sz]ed)?(street|zone|mall)?",
+    "cycleway": r"(cycle|bike|bicycle)(way|path|track|trail)|pistecyclable",
+    "path": r"path(way)?|trail|bridleway|(shared|multi)use(path|trail)|sentier",
+    "motorway": r"motorway|freeway|interstate|typeautoroutier",
+    "primary": r"primary(road)?|aroad(primary)?|(major|principal)arterial|expressway",
+    "secondary": r"secondary(road)?|broad(primary)?|(minor)?arterial",
+    "tertiary": r"tertiary(road)?|(major|minor)?collector|classifiedunnumbered",
+}
+_STREET_SUFFIXES = {
+    "st",
+    "ave",
+    "av",
+    "avenue",
+    "rd",
+    "dr",
+    "drive",
+    "ln",
+    "blvd",
+    "boulevard",
+    "ct",
+    "court",
+}
+_HERE_ACCESS = {"arauto": "motorcar", "arpedest": "foot"}
+
+
+def write_road_types(table: Table) -> None:
+    """Gives each row a `highway` tag, if any column tells its type."""
+    _write_access(table)
+    for key in ("highway", "fclass", *table.find_all(_TYPE_HEADINGS)):
+        kinds = {value: re.sub(r"_grade\d$", "", value.lower()) for value in set(table.column(key)) if value}
+        known = [value for value, kind in kinds.items() if kind.partition(";")[0] in OSM_KINDS]
+        # Another column is taken for OpenStreetMap's only if it is written just as theirs is.
+        is_osm = key in ("highway", "fclass") or (
+            len(known) > len(kinds) * 0.7 and all(map(str.islower, kinds))
+        )
+        if known and is_osm:
+            if key != "highway":
+                kinds = {
+                    value: kind if kind in _CLEAR_KINDS else _kind_in_words(kind)
+                    for value, kind in kinds.items()
+                }
+            _write(table, [kinds.get(value) or "" for value in table.column(key)], key)
+            return
+    stated = _from_codes(table) or _from_words(table)
+    _write(table, stated, "")
+    for row in table.rows:
+        if row.get("highway") == "motorway":  # only OpenStreetMap always draws each carriageway apart
+            row.setdefault("oneway", "no")
+
+
+def choose_lines(rows: Sequence[Row], reading: Reading, notes: list[str]) -> list[bool]:
+    """Marks the rows that are roads which the mode may use."""
+    return _chosen([_fault(row, reading.mode) for row in rows], "lines", notes)
+
+
+def choose_edges(edges: Sequence[Mapping[str, Any]], reading: Reading, notes: list[str]) -> list[bool]:
+    """As `choose_lines`, for a graph: whoever made it chose its roads, unless the user names a mode."""
+    faults = []
+    on_foot: Counter[str] = Counter()
+    keys = ACCESS_KEYS if reading.asked_mode else ("highway", "railway", "waterway", "vehicle")
+    for data in edges:
+        values = tuple([as_text(data[key]) if key in data else "" for key in keys])
+        fault, for_walkers = _edge_fault(keys, values, reading.asked_mode)
+        faults.append(fault)
+        if for_walkers:
+            on_foot[for_walkers] += 1
+    if on_foot:
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in on_foot.most_common())
+        notes.append(
+            f"The graph has edges that are not for cars ({kinds}), and routes may use them; "
+            "give a mode, such as drive or walk, to keep to its streets."
+        )
+    return _chosen(faults, "edges", notes)
+
+
+@lru_cache(maxsize=4096)
+def _edge_fault(keys: tuple[str, ...], values: tuple[str, ...], mode: str | None) -> tuple[str, str]:
+    """Why the edge is left out, and what kind of path it is if it is kept only for want of a mode."""
+    row = {key: value for key, value in zip(keys, values, strict=True) if value}
+    kinds = [kind for kind in row.pop("highway", "").split(";") if kind]
+    is_line_feature = row.keys() & {"railway", "waterway"} and not kinds
+    if NOT_A_ROAD in kinds or is_line_feature:
+        return "not roads", ""
+    if mode is None:
+        return "closed" * (row.get("vehicle") == "no"), next(
+            (kind for kind in kinds if kind in _FOR_WALKERS), ""
+        )
+    # An edge that OSMnx merged is open only if all of it is. A kind of the user's own says nothing.
+    known = [kind for kind in kinds if kind in _CLEAR_KINDS]
+    return max((_fault({**row, "highway": kind}, mode) for kind in known), default=_fault(row, mode)), ""
+
+
+def _fault(row: Row, mode: str) -> str:
+    """Why the row is left out; "" if it is not."""
+    if tags.is_ferry(row) or "highway" in row:
+        if row.get("highway") == NOT_A_ROAD and not tags.is_ferry(row):
+            return "not roads"
+        return "" if tags.is_open(row, mode) else f"not open to {mode} on"
+    return "" if tags.has_access(row, mode) else f"not open to {mode} on"
+
+
+def _chosen(faults: list[str], what: str, notes: list[str]) -> list[bool]:
+    if counts := Counter(filter(None, faults)):
+        reasons = ", ".join(f"{count:,} {fault}" for fault, count in sorted(counts.items(), reverse=True))
+        notes.append(f"Left out {counts.total():,} of {len(faults):,} {what}: {reasons}.")
+    return [not fault for fault in faults]
+
+
+def _write(table: Table, kinds: Sequence[str], source: str) -> None:
+    # In a general export of OpenStreetMap, whatever has no `highway` is something else.
+    is_general = source == "highway" and any(row.keys() & _OTHER_FEATURES for row in table.rows)
+    for row, kind in zip(table.rows, kinds, strict=True):
+        row.pop("highway", None)
+        if kind == FERRY:
+            row["route"] = "ferry"
+        elif kind:
+            row["highway"] = kind
+        elif is_general or tags.is_yes(row.get("railway", "")) or tags.is_yes(row.get("waterway", "")):
+            row["highway"] = NOT_A_ROAD
+
+
+def _write_access(table: Table) -> None:
+    for heading, tag in _HERE_ACCESS.items():
+        if key := table.find(heading):
+            for row in table.rows:
+                row[tag] = "yes" if tags.is_yes(row.get(key, "y")) else "no"
+
+
+def _from_codes(table: Table) -> list[str] | None:
+    if key := table.find("mtfcc"):
+        codes = [code.lower() for code in table.column(key)]
+        return [_TIGER.get(code, "" if code[:1] in "s" else NOT_A_ROAD) for code in codes]
+    if key := table.find("roadflg"):
+        return ["" if tags.is_yes(flag or "y") else NOT_A_ROAD for flag in table.column(key)]
+    if (key := table.find("feattyp")) and "4110" in table.column(
+        key
+    ):  # TomTom; forms 14 and 15 are for walkers
+        return [
+            {"4110": "", "4130": FERRY}.get(kind, NOT_A_ROAD)
+            or {"14": "pedestrian", "15": "footway"}.get(form, "")
+            for kind, form in zip(table.column(key), table.column("fow"), strict=True)
+        ]
+    for heading, kinds in (("tagid", _OSM2PGROUTING), ("clazz", _OSM2PO)):
+        if (key := table.find(heading)) and table.find_pair(("source", "target")):
+            return [kinds.get(code, "") for code in table.column(key)]
+    return None
+
+
+def _from_words(table: Table) -> list[str]:
+    """Of several columns, the one that makes a line least like a main road counts."""
+    order = {kind: place for place, kind in enumerate((*_WORDS, ""))}
+    kinds = [""] * len(table.rows)
+    for key in ["highway", "fclass", *table.find_all(_TYPE_HEADINGS)[:20]]:
+        values = table.column(key)
+        meanings = {value: _kind_in_words(value) for value in set(values)}
+        if not _STREET_SUFFIXES & set(map(squashed, meanings)):  # there, Trail is as in Oregon Trail
+            kinds = [
+                min(kind, meanings[value], key=order.__getitem__)
+                for kind, value in zip(kinds, values, strict=True)
+            ]
+    return kinds
+
+
+def _kind_in_words(value: str) -> str:
+    return next((kind for kind, pattern in _WORDS.items() if re.fullmatch(pattern, squashed(value))), "")
