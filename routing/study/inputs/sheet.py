@@ -49,7 +49,7 @@ class _Header:
 
 def read_trips(path: Path, town: Town) -> list[Request]:
     """A row that cannot be read is kept, with its fault."""
-    text = read_text(path, set("".join(town.street_names).lower()))
+    text = read_text(path, [name for names in town.parts.names for name in names])
     lines = re.split(r"\r*\n|\r", text.replace("\0", "").rstrip("\x1a"))
     if not any(map(str.strip, lines)):
         raise RoutingError(f"{path} is empty; write a header, such as from,to, and a row for each trip.")
