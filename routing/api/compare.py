@@ -29,6 +29,7 @@ def compare(
     chain_strength: float | None = None,
     qpu_time: float | None = None,
     topology: str | None = None,
+    turn_rules: bool = True,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
@@ -54,6 +55,7 @@ def compare(
         chain_strength=chain_strength,
         qpu_time=qpu_time,
         topology=topology,
+        turn_rules=turn_rules,
     )
     trip = plan(load_network(town), origin, destination, options)
     return solve(trip, options, progress=progress, stop=stop)

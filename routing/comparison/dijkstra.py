@@ -70,7 +70,7 @@ def _search(rows: _Rows, source: int, at_most: float) -> tuple[Array, Array]:
 def _trip_rows(trip: Trip) -> _Rows:
     """The town's rows, with the arcs that only this trip has put in."""
     shared = len(trip.town_arcs.cost)
-    town = trip.town.derived(("rows", trip.weight, trip.two_way), lambda: _town_rows(trip))
+    town = trip.town.derived(("rows", trip.graph_key), lambda: _town_rows(trip))
     if shared == len(trip.cost):
         return town
     added = shared + np.argsort(trip.tail[shared:], kind="stable")

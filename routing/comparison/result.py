@@ -120,6 +120,11 @@ class Result:
                     "The undirected model ignores one-way signs, so both routes do. Stretches that go the wrong way: "
                     f"{ours} annealed, {theirs} Dijkstra's."
                 )
+        if self.annealed and self.annealed.stretches == self.dijkstra.stretches:
+            warnings += self.annealed.rule_warnings("The route")
+        else:
+            warnings += self.annealed.rule_warnings("The annealed route") if self.annealed else []
+            warnings += self.dijkstra.rule_warnings("Dijkstra's route")
         if options.weight == "time" and (share := (self.annealed or self.dijkstra).assumed_share):
             warnings.append(f"Speeds are assumed, not posted, on {max(share, 0.01):.0%} of the route.")
         return warnings
@@ -160,6 +165,7 @@ class Result:
                 "junctions": len(town.ids),
                 "edges": len(town.tail),
             },
+            "rules": {**self.trip.rules_report(), "summary": self.trip.rules_summary()},
             "origin": self._end(self.trip.origin),
             "destination": self._end(self.trip.destination),
             "annealed": self.annealed and self.annealed.to_dict(),

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
+from routing.network.rules.turns import turn_graph
 from routing.network.town import Town
 from routing.support.arrays import Array
 
@@ -27,6 +28,18 @@ def core(town: Town) -> Array:
     )
 
 
+def legal_core(town: Town) -> Array:
+    """As `core`, when turn restrictions and barriers are obeyed."""
+
+    def build() -> Array:
+        turns = turn_graph(town, obey=True)
+        links = link_matrix(turns.tail, turns.head, len(turns.real))
+        labels = connected_components(links, connection="strong")[1]
+        return np.unique(turns.real[labels == np.bincount(labels).argmax()])
+
+    return town.derived("legal core", build) if town.rules.limit_routes else core(town)
+
+
 def reach(town: Town, junctions: Sequence[int], *, backwards: bool = False, two_way: bool = False) -> Array:
     """Marks what can be reached from these junctions or, `backwards`, what can reach them."""
     if two_way:
@@ -39,9 +52,10 @@ def reach(town: Town, junctions: Sequence[int], *, backwards: bool = False, two_
     return reached
 
 
-def _links(town: Town) -> csr_array:
-    def build() -> csr_array:
-        ends = (town.tail.astype(np.int32), town.head.astype(np.int32))
-        return csr_array((np.ones(len(town.tail)), ends), shape=(len(town.ids),) * 2)
+def link_matrix(tail: Array, head: Array, count: int) -> csr_array:
+    ends = (tail.astype(np.int32), head.astype(np.int32))
+    return csr_array((np.ones(len(tail)), ends), shape=(count, count))
 
-    return town.derived("links", build)
+
+def _links(town: Town) -> csr_array:
+    return town.derived("links", lambda: link_matrix(town.tail, town.head, len(town.ids)))

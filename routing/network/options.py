@@ -18,3 +18,10 @@ class TripOptions(CheckedOptions):
             metavar="|".join(WEIGHTS),
         )
     )
+    turn_rules: bool = declare(
+        Option(
+            label="Obey turn rules",
+            summary="Obey turn restrictions, barriers and destination-only streets, where the data holds them.",
+            default=True,
+        )
+    )

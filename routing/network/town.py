@@ -130,6 +130,11 @@ class Town:
         """One edge for each street."""
         return np.unique(self.street)
 
+    def edges_of_street(self, street: int) -> list[int]:
+        order = self.derived("edges by street", lambda: np.argsort(self.street, kind="stable"))
+        first = self.derived("street starts", lambda: offsets(np.bincount(self.street)))
+        return order[first[street] : first[street + 1]].tolist()
+
     @cached_property
     def along_street(self) -> Array:
         """Whether each edge runs the same way as its `street`."""

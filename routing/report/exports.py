@@ -103,7 +103,7 @@ def model_json(
     formulation = attempt.formulation
 
     def name(junction: int) -> Any:
-        return plain_id(trip.node_name(junction))
+        return plain_id(trip.node_label(junction))
 
     if penalty is None:
         is_tight = options.is_tuned and 0 < known_cost < np.inf and not options.hops

@@ -78,7 +78,7 @@ def town_from_ways(
     is_local = np.array([tags.access(way.tags, mode) == "destination" for way in ways], bool)
 
     # Rules hold for whole edges, so an edge ends wherever one starts to hold.
-    turning = [turn.nodes[at] for turn in reading.turns if not _turns_back(turn) for at in (1, -2)]
+    turning = [turn.nodes[at] for turn in reading.turns if not _bans_u_turn(turn) for at in (1, -2)]
     is_junction = find_junctions(segments, len(ids)) | np.isin(ids, [*junctions, *blocked, *turning])
     for way_values in (is_ferry, is_local):
         is_junction |= where_ways_differ(segments, way_values, len(ids))
@@ -174,8 +174,9 @@ def _edge_names(parts: Parts) -> tuple[Array, list[str]]:
     )
 
 
-def _turns_back(turn: Turn) -> bool:
-    return len(turn.nodes) == 3 and turn.nodes[0] == turn.nodes[2]
+def _bans_u_turn(turn: Turn) -> bool:
+    """Such a ban needs no junction: where there is none, nobody turns."""
+    return turn.kind.startswith("no_") and len(turn.nodes) == 3 and turn.nodes[0] == turn.nodes[2]
 
 
 def _restrictions(turns: Sequence[Turn], edges: _Edges, ids: Array) -> list[Restriction]:
