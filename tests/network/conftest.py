@@ -1,14 +1,11 @@
-from functools import cache
+from time import monotonic
 from types import SimpleNamespace
 
 import pytest
-from pyproj.database import query_utm_crs_info
 
 import routing
 from tests.network import testville
 from tests.network.online.osm_server import osm_server
-
-_utm_zones = cache(query_utm_crs_info)  # this look-up is most of the time that a small download takes
 
 
 @pytest.fixture
@@ -23,14 +20,18 @@ def folders(tmp_path, monkeypatch):
 def waits(monkeypatch):
     """Records the pauses before requests instead of taking them."""
     waits = SimpleNamespace(retries=[], nominatim=[])
-    monkeypatch.setattr("routing.network.online.services.time", SimpleNamespace(sleep=waits.retries.append))
-    monkeypatch.setattr("osmnx._nominatim.time", SimpleNamespace(sleep=waits.nominatim.append))
+
+    def sleep(seconds):
+        (waits.retries if seconds > 1 else waits.nominatim).append(seconds)
+
+    monkeypatch.setattr(
+        "routing.network.online.client.time", SimpleNamespace(sleep=sleep, monotonic=monotonic)
+    )
     return waits
 
 
 @pytest.fixture
-def server(folders, waits, monkeypatch):
-    monkeypatch.setattr("pyproj.database.query_utm_crs_info", _utm_zones)
+def server(folders, waits):
     with osm_server() as server:
         yield server
 

@@ -8,6 +8,7 @@ from routing.network.town import Town
 from routing.support.errors import RoutingError, quoted
 
 Element = Mapping[str, Any]
+MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
 _LARGEST_ID = 1 << 62  # ids from here up stand for points that `out geom` gave without one
 
 
@@ -19,7 +20,7 @@ def town_from_reply(name: str, reply: Mapping[str, Any], mode: str) -> Town:
         )
     try:
         data = read_elements(name, reply["elements"], mode)
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+    except MALFORMED:
         raise RoutingError(
             f"{name} is not a whole Overpass reply; download it again, with `out body` or `out geom`."
         ) from None
@@ -32,7 +33,7 @@ def reports_failure(reply: Mapping[str, Any]) -> bool:
 
 
 def read_elements(name: str, elements: Iterable[Element], mode: str) -> OsmData:
-    """Raises one of Python's own errors if an element is not as Overpass writes it."""
+    """Raises one of `MALFORMED` if an element is not as Overpass writes it."""
     by_type: dict[str, dict[int, Element]] = {"node": {}, "way": {}, "relation": {}}
     for element in elements:
         # An element comes twice if areas overlap, or once whole and once from `out skel`.

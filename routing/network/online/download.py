@@ -1,25 +1,21 @@
 """Download a town and keep it."""
 
-import json
 import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
-import shapely
 
-from routing.network import limits
 from routing.network.connectivity import islands
-from routing.network.formats.ways import Way, town_from_ways
-from routing.network.geometry import EARTH_RADIUS, FlatMap
-from routing.network.online import services
+from routing.network.formats.overpass import MALFORMED, Element, read_elements
+from routing.network.online import areas, nominatim, overpass
+from routing.network.online.client import Say
 from routing.network.rules import tags
 from routing.network.storage import saved
 from routing.network.town import Town
 from routing.support.errors import RoutingError, check_choice, quoted
 
 DEFAULT_RADIUS = 2000.0
-_SMALLEST_OUTLINE_KM2 = 0.1  # anything smaller is a building or a square, not a town
 _SMALLEST_ISLAND = 50  # junctions; smaller ones are scraps that the boundary cut off
 
 
@@ -45,10 +41,11 @@ class Request:
             raise RoutingError("A radius is a positive number of metres, and goes with a place or a point.")
         if self.radius:
             km = self.radius / 1000
-            _check_area(math.pi * km * km, f"A radius of {km:,g} km")
+            areas.check_size(math.pi * km * km, f"A radius of {km:,g} km")
         if self.box:
             south, west, north, east = self.box
-            if not (-90 <= south < north <= 90 and -180 <= west < east <= 180):
+            crosses_180 = 170 <= west <= 180 and -180 <= east <= -170
+            if not (-90 <= south < north <= 90 and (-180 <= west < east <= 180 or crosses_180)):
                 raise RoutingError(f"{self.box} is not a box; give SOUTH,WEST,NORTH,EAST in degrees.")
 
     @classmethod
@@ -71,91 +68,71 @@ class Request:
         return "-".join(filter(None, (saved.slug(area)[:45].rstrip("-"), *extras)))
 
 
-def fetch(request: Request, *, name: str | None = None, say: services.Say = lambda _: None) -> Town:
+def fetch(request: Request, *, name: str | None = None, say: Say = lambda _: None) -> Town:
     """Download and save. An earlier copy stays whole until the new one is."""
     name = request.default_name if name is None else saved.slug(name)
     if not name:
         raise RoutingError("A town's name needs a letter or a digit; choose another.")
     if name in saved.BUNDLED:
         name += "-download"
-    polygon, place, notes = _outline(request, say)
-    lon, lat = polygon.centroid.coords[0]
-    # OSMnx asks for the whole hull of a large or scattered outline.
-    flat = shapely.transform(polygon.convex_hull, lambda lon_lat: FlatMap(lat, lon).project(lon_lat[:, ::-1]))
-    west, south, east, north = polygon.bounds
-    _check_area(flat.area / 1e6 if max(east - west, north - south) < 20 else math.inf, place or "The area")
+    area, place, notes = _area(request, say)
+    areas.check_size(areas.hull_km2(area), place or "The area")
 
     say("Downloading streets")
-    kinds = "|".join(sorted(tags.highway_kinds(request.mode)))
-    elements = services.fetch_elements(polygon, f'["highway"~"^({kinds})$"]', say)
+    parts = areas.parts_to_ask_for(area)
+    elements = overpass.fetch_elements(parts, request.mode, say)
     say("Building the network")
-    town = _build(name, elements, polygon, request.mode, place or "that area")
+    try:
+        town = _build(name, elements, area, request.mode, place or "that area")
+    except RoutingError:
+        overpass.forget_parts(parts, request.mode)  # they would only fail again
+        raise
     town = replace(town, place=place, notes=notes)
     saved.save(town, asdict(request))
+    overpass.forget_parts(parts, request.mode)
     return town
 
 
-def _outline(request: Request, say: services.Say) -> tuple[Any, str, list[str]]:
+def _area(request: Request, say: Say) -> tuple[Any, str, list[str]]:
+    """Its shape, the geocoder's name for it, and notes for the town."""
     if request.box:
-        south, west, north, east = request.box
-        return shapely.box(west, south, east, north), "", []
+        return areas.box(*request.box), "", []
     radius = request.radius or DEFAULT_RADIUS
     if request.point:
-        return _circle(*request.point, radius), "", []
+        return areas.circle(*request.point, radius), "", []
     say(f"Looking up {request.place}")
-    match = services.find_place(str(request.place), say)
-    if match is None:
+    matches = nominatim.find_places(str(request.place), say)
+    if not matches:
         raise RoutingError(
             f"No place is called {quoted(request.place)}; check the spelling, add the region and country, "
             f"or use a bundled town ({', '.join(saved.BUNDLED)})."
         )
-    place = str(match["display_name"])
+    best = matches[0]
+    place = str(best["display_name"])
     say(f"Matched {place}")
-    outline = shapely.from_geojson(json.dumps(match.get("geojson")), on_invalid="ignore")
-    outline = shapely.make_valid(outline) if outline else shapely.Point()
-    km2 = outline.area * (EARTH_RADIUS * math.pi / 180_000) ** 2 * math.cos(math.radians(float(match["lat"])))
-    if km2 >= _SMALLEST_OUTLINE_KM2 and not request.radius:
-        return outline.buffer(0), place, []
     notes = []
     if not request.radius:
+        if outline := areas.outline_of_best(matches):
+            return outline, place, []
         notes.append(
             f"{place} is a point, not an area, so these are the streets within {radius:,.0f} m of it."
         )
         say(notes[0])
-    return _circle(float(match["lat"]), float(match["lon"]), radius), place, notes
+    return areas.circle(float(best["lat"]), float(best["lon"]), radius), place, notes
 
 
-def _circle(lat: float, lon: float, metres: float) -> Any:
-    degrees = math.degrees(metres / EARTH_RADIUS)
-    stretch = (degrees / max(math.cos(math.radians(lat)), 0.01), degrees)
-    return shapely.transform(shapely.Point(0, 0).buffer(1), lambda unit: unit * stretch + (lon, lat))
-
-
-def _check_area(km2: float, what: str) -> None:
-    if km2 > limits.MAX_DOWNLOAD_KM2:
-        size = f"{km2:,.0f} km², " if math.isfinite(km2) else ""
-        raise RoutingError(
-            f"{what} covers {size}more than the limit of {limits.MAX_DOWNLOAD_KM2:,} km²; "
-            "ask for a smaller place, or a point with a radius."
-        )
-
-
-def _build(name: str, elements: list[dict[str, Any]], polygon: Any, mode: str, place: str) -> Town:
+def _build(name: str, elements: list[Element], area: Any, mode: str, place: str) -> Town:
     try:
-        locations = {each["id"]: (each["lat"], each["lon"]) for each in elements if each["type"] == "node"}
-        # Keyed by id, because a large area comes in overlapping parts.
-        ways = {
-            each["id"]: Way(each["nodes"], each.get("tags", {})) for each in elements if each["type"] == "way"
-        }
-        whole = all(node in locations for way in ways.values() for node in way.nodes)
-    except (KeyError, TypeError):
-        whole = False
-    if not whole:
+        data = read_elements(name, elements, mode)
+        is_whole = all(node in data.locations for way in data.ways.values() for node in way.nodes)
+    except MALFORMED:
+        is_whole = False
+    if not is_whole:
         raise RoutingError("Overpass gave only part of the town, so nothing was kept; try again later.")
-    limits.check_count(len(locations), limits.MAX_SHAPE_POINTS, "road points")
-    if usable := [way for way in ways.values() if tags.is_open(way.tags, mode) and len(way.nodes) > 1]:
-        town = town_from_ways(name, usable, locations, mode)
-        inside = shapely.intersects_xy(polygon, town.points[:, 1], town.points[:, 0])
+    if any(len(way.nodes) > 1 for way in data.ways.values()):
+        data.has_turn_data = True  # they were asked for, so a town without any has none
+        town = data.town(note_left_out=False)
+        inside = areas.contains(area, town.points)
         if (inside[town.tail] & inside[town.head]).any():
             town = town.with_junctions(inside)
             sizes = np.bincount(islands(town))

@@ -124,7 +124,7 @@ def _spot_of(town: Town, found: Found) -> Spot:
 
 
 def _geocode(town: Town, text: str, role: str) -> Point:
-    from routing.network.online.services import find_address
+    from routing.network.online.nominatim import find_address
 
     similar = similar_street(town, text)
     unknown = f"The {role} {quoted(text)} is not a street in {town.name}"

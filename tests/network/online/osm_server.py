@@ -33,15 +33,17 @@ class OsmServer(ThreadingHTTPServer):
         self.replies = {"nominatim": testville.nominatim_reply(), "overpass": testville.overpass_reply()}
         self.seen = []
         self.faults = {}
+        self.status = None  # the text of Overpass's status page, if it has one
         self.closing = threading.Event()
 
     def replay(self, folder):
         """Serve the folder's nominatim.json and overpass.json."""
         self.replies.update({path.stem: json.loads(path.read_bytes()) for path in folder.glob("*.json")})
 
-    def fail(self, service, fault, times=math.inf):
-        """`fault` is an HTTP status as text, or a name from `_Handler.answer`."""
-        self.faults[service] = fault, times
+    def fail(self, service, fault, times=math.inf, after=0):
+        """`fault` is an HTTP status as text, or a name from `_Handler.answer`. `after` requests succeed first."""
+        first = len(self.asked(service)) + after
+        self.faults[service] = fault, first, first + times
 
     def asked(self, service):
         return [each.parameters for each in self.seen if each.service == service]
@@ -58,14 +60,14 @@ class _Handler(BaseHTTPRequestHandler):
         server = self.server
         service = _SERVICES.get(urlsplit(self.path).path)
         if service is None:
-            self.send(b"Not found", 404)
+            has_page = self.path == "/status" and server.status
+            self.send(server.status.encode() if has_page else b"Not found", 200 if has_page else 404)
             return
         server.seen.append(Seen(service, dict(parse_qsl(query)), self.headers["User-Agent"]))
-        fault, times = server.faults.get(service, (None, 0))
-        server.faults[service] = fault, times - 1
+        fault, first, last = server.faults.get(service, (None, 0, 0))
         reply = server.replies[service]
         body = json.dumps(reply).encode()
-        match fault if times > 0 else None:
+        match fault if first < len(server.asked(service)) <= last else None:
             case None:
                 self.send(body)
             case "empty":
@@ -84,8 +86,8 @@ class _Handler(BaseHTTPRequestHandler):
                 self.send(b'{"error": "unknown"}')
             case "silent":
                 server.closing.wait(30)
-            case "retry after 7":
-                self.send(b"", 429, retry_after="7")
+            case "retry after 70":
+                self.send(b"", 429, retry_after="70")
             case "retry after an hour":
                 self.send(b"", 429, retry_after="3600")
             case status:

@@ -1,15 +1,19 @@
 import json
+import os
 import re
 import socket
 
+import numpy as np
 import osmnx as ox
 import pytest
+import shapely
 
 import routing
 from routing.network import limits
-from routing.network.online import services
+from routing.network.online import client, nominatim, overpass
 from routing.network.places.snap import locate
 from tests.network.answers import assert_same_lengths
+from tests.network.rules.maps import best_route
 from tests.network.testville import at
 
 
@@ -79,7 +83,7 @@ def test_overpass_is_asked_for_the_circle(server, qroute):
     (asked,) = server.asked("overpass")
     numbers = [float(each) for each in re.search(r"poly:'(.*?)'", asked["data"])[1].split()]
     points = zip(numbers[::2], numbers[1::2], strict=True)
-    margin = 500  # OSMnx's, so that junctions at the rim keep their streets
+    margin = 500  # so that junctions at the rim keep their streets
     assert all(abs(ox.distance.great_circle(-29.996, -69.996, *each) - 1500 - margin) < 20 for each in points)
 
 
@@ -96,8 +100,10 @@ def test_usage_policies_are_kept_and_osmnx_is_left_as_found(server, waits, tmp_p
     monkeypatch.chdir(tmp_path)
     before = dict(vars(ox.settings)), socket.getaddrinfo
     routing.load_network("Testville")
+    waits.nominatim.clear()
+    nominatim.find_address("Town Hall")
     assert all(each.user_agent.startswith(f"qroute/{routing.__version__}") for each in server.seen)
-    assert waits.nominatim == [1]
+    assert 0 < waits.nominatim[0] <= 1
     assert (vars(ox.settings), socket.getaddrinfo) == before
     assert files_in(tmp_path) == ["testville.npz"]
 
@@ -147,7 +153,7 @@ def test_an_empty_reply_is_not_remembered(server, qroute, service):
     assert [qroute("fetch", "Testville")[0] for _ in range(2)] == [2, 0]
 
 
-@pytest.mark.parametrize(("fault", "wait"), [("429", services.RETRY_SECONDS[0]), ("retry after 7", 7)])
+@pytest.mark.parametrize(("fault", "wait"), [("429", 30), ("504", 30), ("retry after 70", 70)])
 def test_a_busy_server_is_waited_for(server, qroute, waits, fault, wait):
     server.fail("overpass", fault, times=1)
     status, _, err = qroute("fetch", "Testville")
@@ -155,8 +161,117 @@ def test_a_busy_server_is_waited_for(server, qroute, waits, fault, wait):
     assert "trying again" in err
 
 
+@pytest.mark.parametrize(
+    ("slots", "waited"),
+    [
+        (
+            "Slot available after: 2026-01-01T10:02:00Z, in 112 seconds.\nSlot available after: x, in 47 seconds.",
+            [48],
+        ),
+        ("Slot available after: 2026-01-01T10:02:00Z, in 3 seconds.", [30]),
+        ("1 slots available now.\nSlot available after: 2026-01-01T10:02:00Z, in 112 seconds.", [30]),
+        ("Slot available after: 2026-01-01T11:00:00Z, in 3500 seconds.", []),
+    ],
+)
+def test_overpass_says_when_a_slot_frees(server, qroute, waits, slots, waited):
+    server.status = f"Connected as: 1\nRate limit: 2\n{slots}\nCurrently running queries:\n"
+    server.fail("overpass", "429", times=1)
+    assert (qroute("fetch", "Testville")[0], waits.retries) == (0 if waited else 2, waited)
+
+
+LARGE = ("fetch", "--box", "-30.3,-70.3,-29.7,-69.7")  # 3,900 km², in four parts
+
+
+def asked_polygons(server):
+    texts = [re.search(r"poly:'(.*?)'", each["data"])[1] for each in server.asked("overpass")]
+    return [shapely.Polygon(np.array(text.split(), float).reshape(-1, 2)[:, ::-1]) for text in texts]
+
+
+def test_only_the_part_that_failed_is_asked_for_again(server, qroute):
+    server.fail("overpass", "504", times=1, after=2)
+    assert qroute(*LARGE)[0] == 0
+    polygons = asked_polygons(server)
+    assert (len(polygons), len(set(polygons)), polygons[2]) == (5, 4, polygons[3])
+    assert shapely.union_all(polygons).covers(shapely.box(-70.3, -30.3, -69.7, -29.7))
+
+
+@pytest.mark.parametrize(("fate", "requests"), [("kept", 2), ("damaged", 3), ("a day old", 3)])
+def test_finished_parts_outlast_a_failed_download(server, qroute, folders, fate, requests):
+    server.fail("overpass", "dropped", times=1, after=2)
+    status, _, err = qroute(*LARGE)
+    assert (status, files_in(folders.data)) == (2, [])
+    assert "starts from part 3 of 4" in err
+    part = next(folders.cache.rglob("*.json.gz"))
+    if fate == "damaged":
+        part.write_bytes(part.read_bytes()[:-9])
+    if fate == "a day old":
+        os.utime(part, (0, part.stat().st_mtime - 25 * 3600))
+    assert qroute(*LARGE)[0] == 0
+    assert (len(server.asked("overpass")), files_in(folders.cache)) == (3 + requests, [])
+
+
+@pytest.mark.parametrize(("degrees_away", "is_used"), [(0, True), (3, False)])
+def test_a_lower_match_lends_its_outline_only_to_a_point_inside_it(server, degrees_away, is_used):
+    (outlined,) = server.replies["nominatim"]
+    point = {
+        **outlined,
+        "display_name": "Testville, Best",
+        "geojson": {"type": "Point", "coordinates": [0, 0]},
+    }
+    outlined["geojson"]["coordinates"] = (
+        np.array(outlined["geojson"]["coordinates"]) + degrees_away
+    ).tolist()
+    server.replies["nominatim"] = [point, outlined]
+    town = routing.load_network("Testville")
+    assert (town.place, len(town.ids), not town.notes) == ("Testville, Best", 5, is_used)
+
+
+def test_a_download_holds_restrictions_barriers_and_ferries(server):
+    members = [("way", 102, "from"), ("node", 5, "via"), ("way", 103, "to")]
+    ferry = {"route": "ferry", "motorcar": "yes", "name": "Slow Boat"}
+    server.replies["overpass"]["elements"][:0] = [
+        {"type": "node", "id": 9, "lat": at(2, 2)[0], "lon": at(2, 2)[1], "tags": {"barrier": "block"}},
+        {"type": "way", "id": 120, "nodes": [7, 3], "tags": ferry},
+        {
+            "type": "relation",
+            "id": 1,
+            "tags": {"type": "restriction", "restriction": "no_straight_on"},
+            "members": [dict(zip(("type", "ref", "role"), member, strict=True)) for member in members],
+        },
+    ]
+    routing.load_network("Testville")
+    town = routing.load_network("testville")
+    assert best_route(town, 4, 6).nodes != best_route(town, 4, 6, turn_rules=False).nodes == [4, 5, 6]
+    assert 9 not in best_route(town, 8, 6).nodes
+    assert best_route(town, 7, 3).ferries == ["Slow Boat"]
+    (asked,) = server.asked("overpass")
+    assert all(word in asked["data"] for word in ("restriction", "barrier", "ferry"))
+
+
+def test_a_download_without_restrictions_is_known_to_have_none(server):
+    assert routing.load_network("Testville").rules.has_turn_data
+
+
+@pytest.mark.parametrize("area", [("--point", "-29.996,179.999"), ("--box", "-30.01,179.99,-29.98,-179.99")])
+def test_a_download_across_the_180th_meridian(server, qroute, area):
+    for element in server.replies["overpass"]["elements"]:
+        if element["type"] == "node":
+            element["lon"] = (element["lon"] + 69.997) % 360 - 180
+    assert qroute("fetch", *area, "--name", "far")[0] == 0
+    assert len(routing.load_network("far").ids) == 5
+    assert sorted(round(polygon.centroid.x) for polygon in asked_polygons(server)) == [-180, 180]
+    assert all(abs(polygon.bounds[side]) <= 180 for polygon in asked_polygons(server) for side in (0, 2))
+
+
+def test_osmnxs_own_server_settings_are_followed(server, monkeypatch):
+    for service in ("nominatim", "overpass"):
+        monkeypatch.setattr(ox.settings, f"{service}_url", server.url)
+        monkeypatch.setenv(f"QROUTE_{service.upper()}_URL", "")
+    assert (nominatim._SERVER.address, overpass._SERVER.address) == (server.url, server.url)
+
+
 def test_a_silent_server_times_out(server, monkeypatch):
-    monkeypatch.setattr(services, "TIMEOUT_SECONDS", 0.2)
+    monkeypatch.setattr(client, "TIMEOUT_SECONDS", 0.2)
     server.fail("nominatim", "silent")
     with pytest.raises(routing.RoutingError, match="did not answer in time"):
         routing.load_network("Testville")

@@ -84,7 +84,7 @@ def test_a_spot_is_named(town):
 
 
 def test_any_text_gives_a_spot_or_a_message(town, monkeypatch):
-    monkeypatch.setattr("routing.network.online.services.find_address", lambda *_: None)
+    monkeypatch.setattr("routing.network.online.nominatim.find_address", lambda *_: None)
     pieces = [
         *"&/@.,-°'%!=?#~( ",
         "st",

@@ -91,7 +91,7 @@ def test_files_that_cannot_be_read(read, monkeypatch, content, phrase):
 
 @pytest.mark.usefixtures("no_report")
 def test_each_row_gets_its_own_status(helsinki, tmp_path, monkeypatch):
-    monkeypatch.setattr("routing.network.online.services.find_address", lambda *_: pytest.fail("geocoded"))
+    monkeypatch.setattr("routing.network.online.nominatim.find_address", lambda *_: pytest.fail("geocoded"))
     # Without its first ten junctions, the town has parts that cannot reach the rest.
     helsinki = helsinki.with_junctions(np.arange(len(helsinki.ids)) >= 10)
     middle = core(helsinki)[0]
