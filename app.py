@@ -2,11 +2,18 @@
 
 import sys
 
-if "streamlit" in sys.modules:
-    from routing.page.main import render
+if "streamlit" not in sys.modules:
+    if __name__ == "__main__":
+        from routing.support.bootstrap import run_module
+
+        run_module("routing", ["app", *sys.argv[1:]])
+elif __name__ == "__main__":  # Streamlit is running this script for a visitor
+    from routing.page.script import render
 
     render()
-elif __name__ == "__main__":
-    from routing.support.bootstrap import run_module
+else:  # Streamlit is starting its server
+    import streamlit as st
 
-    run_module("routing", ["app", *sys.argv[1:]])
+    from routing.page import server
+
+    app = st.App(__file__, routes=server.routes(), lifespan=server.lifespan)

@@ -7,16 +7,18 @@ from typing import Annotated
 
 import typer
 
-from routing.cli.trips import Mode, Network
+from routing.cli.options import Columns, Mode, Network
 from routing.support.errors import RoutingError
 from routing.support.files import shipped
 
+_DEFAULT_TOWN = "la-serena"
 _USUAL_PORTS = range(8501, 8521)
 
 
 def app(
-    network: Network = "la-serena",
+    network: Network = _DEFAULT_TOWN,
     mode: Mode = None,
+    columns: Columns = None,
     port: Annotated[
         int | None, typer.Option(min=1, max=65535, help="8501, or the next free one, by default.")
     ] = None,
@@ -26,13 +28,13 @@ def app(
     browser: Annotated[bool, typer.Option(help="Open the page in your browser.")] = True,
 ) -> None:
     """Serve the page."""
-    from routing.comparison.run import load_kernels
-    from routing.network.load import load_network
-    from routing.page import towns
-
     port = _free_port(host, [port] if port else list(_USUAL_PORTS))
-    towns.set_home(load_network(network, mode=mode))
-    load_kernels()
+    # The default town loads while the browser opens. Any other may be refused, which must be said here.
+    if (network, mode, columns) != (_DEFAULT_TOWN, None, None):
+        from routing.network.load import load_network
+        from routing.page import towns
+
+        towns.set_home(load_network(network, mode=mode, columns=columns))
 
     from streamlit.web import cli
 

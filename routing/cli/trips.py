@@ -68,7 +68,7 @@ def route(
         result = solve(
             trip,
             options,
-            progress=lambda now: update(words.progress(now, options.weight, miles=miles)),
+            progress=lambda now: update(words.progress(now, trip.unit, miles=miles)),
             stop=interrupted,
             record=bool(map_file),
         )

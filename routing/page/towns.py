@@ -1,22 +1,31 @@
-"""Choosing a town. A name from a link can only pick one that is listed: it is never a path, and never downloads."""
+"""The towns that a visitor can open. A name from a link only picks one of them: it is never a path or a download."""
 
+import re
+import secrets
 import tempfile
-from pathlib import Path
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+from shutil import copyfileobj
+from typing import BinaryIO
 
-import streamlit as st
-
-from routing.network.formats.sources import SUFFIXES, read_file
+from routing.network.formats.sources import main_file, read_file
 from routing.network.load import load_named
-from routing.network.rules import tags
-from routing.network.storage import saved
+from routing.network.storage import saved, town_file
 from routing.network.town import Town
-from routing.network.trip import example_trip
-from routing.page import markup
 from routing.support.errors import RoutingError, quoted
+from routing.support.files import cache_folder, keep_newest
 
-UPLOAD = "(uploaded)"
-_OFFERED = "Blacksburg, Virginia"
+OFFERED_PLACE = "Blacksburg, Virginia"
+_UPLOAD_NAME = re.compile(r"upload-[0-9a-f]{24}")  # it cannot be guessed, so only its link opens it
+_KEPT_UPLOADS = 20
+_OPEN_TOWNS = 6
+
 _home: list[Town] = []  # the town that the server was started on; every visitor shares it
+_open: OrderedDict[tuple[str, int | None], Town] = OrderedDict()  # by name, and when its file last changed
+_lock = threading.RLock()
 
 
 def set_home(town: Town) -> None:
@@ -27,95 +36,79 @@ def home_name() -> str:
     return _home[0].name if _home else saved.DEFAULT_TOWN
 
 
-def names() -> list[str]:
-    uploaded = [UPLOAD] if "uploaded_town" in st.session_state else []
+def titles() -> dict[str, str]:
+    """The towns that are listed for every visitor, by name."""
     kept = [each.name for each in saved.saved_towns() if each.header]
-    return list(dict.fromkeys([home_name(), *saved.BUNDLED, *kept, *uploaded]))
+    return {name: saved.BUNDLED.get(name, name) for name in (home_name(), *saved.BUNDLED, *kept)}
+
+
+def is_upload(name: str) -> bool:
+    return bool(_UPLOAD_NAME.fullmatch(name))
+
+
+def exists(name: str) -> bool:
+    if is_upload(name):
+        return (name, None) in _open or _upload_path(name).exists()
+    return name in titles()
 
 
 def load(name: str) -> Town:
-    if name == UPLOAD:
-        return st.session_state.uploaded_town
-    found = saved.find_saved(name) if name not in saved.BUNDLED else None
+    found = None if name in saved.BUNDLED or is_upload(name) else saved.find_saved(name)
     if _home and name == home_name() and not found:
         return _home[0]
-    return _load_named(name, found.path.stat().st_mtime_ns if found else None)
+    key = name, found.path.stat().st_mtime_ns if found else None
+    if town := _open.get(key):  # without the lock, which is held while any other town loads
+        return town
+    with _lock:
+        if key not in _open:
+            town = town_file.read_town(_upload_path(name)) if is_upload(name) else load_named(name)
+            if town is None:
+                raise RoutingError(f"The town {quoted(name)} is no longer saved here; choose another.")
+            _keep_open(key, town)
+        return _open[key]
 
 
-def show_example() -> None:
-    """Puts the current town's example trip in the two fields."""
-    state = st.session_state
-    try:
-        state.origin, state.destination = (
-            f"{lat:.6f}, {lon:.6f}" for lat, lon in example_trip(load(state.town))
-        )
-    except RoutingError:  # the page says why when it loads the town
-        state.origin = state.destination = ""
-    state.framing += 1
-
-
-def chooser() -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):
-        st.selectbox("Town", names(), key="town", format_func=_title, on_change=show_example)
-        if st.button("Add a town"):
-            _add_town()
-
-
-@st.cache_resource(max_entries=6, show_spinner="Loading the town…")
-def _load_named(name: str, modified: int | None) -> Town:
-    if (town := load_named(name)) is None:
-        raise RoutingError(f"The town {quoted(name)} is no longer saved here; choose another.")
-    return town
-
-
-def _title(name: str) -> str:
-    return (
-        f"{st.session_state.uploaded_town.name} {UPLOAD}" if name == UPLOAD else saved.BUNDLED.get(name, name)
-    )
-
-
-@st.dialog("Add a town")
-def _add_town() -> None:
-    state = st.session_state
-    with st.form("download", border=False):
-        place = st.text_input(
-            "Download from OpenStreetMap", placeholder="Town, region, country", max_chars=300
-        )
-        mode = st.radio("Streets to", tags.MODES, horizontal=True)
-        with st.container(horizontal=True):
-            asked = st.form_submit_button("Download", type="primary")
-            if st.form_submit_button("Get Blacksburg, Virginia"):
-                asked, place = True, _OFFERED
-    messages = st.container()
-    upload = st.file_uploader(
-        "Or open a file: GraphML, OSM, PBF, GeoJSON, GeoPackage or a zipped shapefile", list(SUFFIXES)
-    )
-    try:
-        if asked:
-            with messages, st.spinner("Downloading…", show_time=True):
-                state.next_town = _download(place, mode)
-        elif upload:
-            with messages, st.spinner("Reading…"), tempfile.TemporaryDirectory() as folder:
-                path = Path(folder) / f"upload.{saved.slug(Path(upload.name).suffix)}"
-                path.write_bytes(upload.getbuffer())
-                state.uploaded_town, state.next_town = (
-                    read_file(path, mode, name=upload.name, cached=False),
-                    UPLOAD,
-                )
-        else:
-            return
-    except RoutingError as error:
-        with messages:
-            markup.notices([str(error)])
-        return
-    st.rerun()
-
-
-def _download(place: str, mode: str) -> str:
+def download(place: str, mode: str, say: Callable[[str], None]) -> str:
+    """Saves the town for every visitor, and gives its name."""
     from routing.network.online.download import Request, fetch
 
     if not place.strip():
-        raise RoutingError(f"No place is named; type one, such as '{_OFFERED}'.")
+        raise RoutingError(f"No place is named; type one, such as '{OFFERED_PLACE}'.")
     if kept := saved.find_saved(place, mode):
         return kept.name
-    return fetch(Request(place=place.strip(), mode=mode), say=st.empty().text).name
+    return fetch(Request(place=place.strip(), mode=mode), say=say).name
+
+
+def upload(files: Mapping[str, BinaryIO], mode: str, columns: str) -> str:
+    """Reads one network from files that came together, and gives the name that a link opens it by."""
+    if not files:
+        raise RoutingError("No file is chosen; choose one, with any files that belong to it.")
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder) / _file_name(name) for name in files]
+        for path, stream in zip(paths, files.values(), strict=True):
+            with path.open("wb") as copy:
+                copyfileobj(stream, copy)
+        path = main_file(paths)
+        town = read_file(path, mode, columns=columns.strip() or None, name=path.name, cached=False)
+    name = f"upload-{secrets.token_hex(12)}"
+    _keep_open((name, None), town)
+    with suppress(RoutingError, OSError):  # with a full or read-only cache, it lasts until the server stops
+        town_file.write_town(_upload_path(name), town, {})
+        keep_newest(_upload_path(name).parent, "*.npz", _KEPT_UPLOADS)
+    return name
+
+
+def _keep_open(key: tuple[str, int | None], town: Town) -> None:
+    with _lock:
+        _open[key] = town
+        while len(_open) > _OPEN_TOWNS:
+            _open.popitem(last=False)
+
+
+def _upload_path(name: str) -> Path:
+    return cache_folder() / "uploads" / f"{name}.npz"
+
+
+def _file_name(given: str) -> str:
+    """The last part of the name, with nothing in it that any system reads as a folder or refuses."""
+    return re.sub(r"[^\w.() -]", "_", PureWindowsPath(given).name)[-60:].strip(". ") or "upload"

@@ -1,66 +1,113 @@
-"""The Folium map, as one HTML document that needs no network."""
+"""Results on a Folium map, with their table beside it."""
 
 import html
-import json
 import re
-from importlib.resources import files
-from importlib.util import find_spec
-from pathlib import Path
+from collections.abc import Sequence
+from typing import Any
 
 import folium
 
 from routing.comparison.result import Result
-from routing.report import scene, words
+from routing.network.options import WEIGHTS
+from routing.report import assets, replays, scene, table, words
 
-_ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<>&$`'"}
+
+class _Verbatim(folium.Element):
+    """Text that Folium's templates never see, so that nothing in it can run as one."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self._text = text
+
+    def render(self, **_: Any) -> str:
+        return self._text
 
 
-def map_document(title: str, script: str) -> str:
-    """`script` runs with `view`, the map's RouteView. Our text goes in after Folium's templates have run."""
-    base = folium.Map(tiles=None, zoom_control=False, max_zoom=20, zoom_snap=0.25, prefer_canvas=False)
-    base.default_js, base.default_css = [], []
-    page = re.sub(
-        r"(?s)<style>/\*\s+\* Glyphicons.*?</style>", "", base.get_root().render()
-    )  # it names a CDN
-    spec = find_spec("js_lib_leaflet")  # found, not imported: the package expects Django
-    assert spec
-    leaflet, ours = (
-        Path(str(spec.origin)).parent / "static" / "js_lib_leaflet",
-        files("routing.report") / "assets",
-    )
-    style, leaflet_code, our_code = (
-        "\n".join(file.read_text(encoding="utf-8") for file in group)
-        for group in (
-            (leaflet / "leaflet.css", ours / "map.css"),
-            (leaflet / "leaflet.js",),
-            (ours / "map.js",),
+class _Comparison(folium.MacroElement):
+    """Draws on the map that it is added to, in whichever figure that map is rendered."""
+
+    def __init__(self, title: str, data: dict[str, Any]) -> None:
+        super().__init__()
+        self._title, self._data = title, assets.script_json(data)
+
+    def render(self, **_: Any) -> str:
+        figure: Any = self.get_root()
+        style, script = (assets.read("routing.report", [f"saved.{kind}"]) for kind in ("css", "js"))
+        head = f"<title>{html.escape(self._title)}</title><link rel='icon' href='data:,'>"
+        head += f"{assets.map_head()}<style>{style}</style><script>{script}</script>"
+        # First, as Folium's own plugins need Leaflet.
+        figure.header.add_child(_Verbatim(head), name="qroute", index=1)
+        assert self._parent
+        start = f"showSaved({self._parent.get_name()}, {self._data});"
+        figure.script.add_child(_Verbatim(start), name=self.get_name())
+        return ""
+
+
+def folium_map(results: Sequence[Result], *, miles: bool = False) -> folium.Map:
+    """Results of one trip. Ours draws with no network; what a user adds may need Folium's other libraries."""
+    base = folium.Map(tiles=None, zoom_control=False, max_zoom=20, zoom_snap=0.25)
+    base.default_js = [link for link in base.default_js if link[0] != "leaflet"]
+    base.default_css = [link for link in base.default_css if link[0] != "leaflet_css"]
+    base.add_child(_Comparison(f"qroute: {results[0].trip.town.name}", _data(results, miles=miles)))
+    return base
+
+
+def offline_map(results: Result | Sequence[Result], *, miles: bool = False) -> str:
+    """One HTML document that asks for nothing else."""
+    base = folium_map([results] if isinstance(results, Result) else results, miles=miles)
+    base.default_js = []
+    base.default_css = []
+    document = base.get_root().render()
+    return re.sub(r"(?s)<style>/\*\s+\* Glyphicons.*?</style>", "", document, count=1)  # it names a CDN
+
+
+def _data(results: Sequence[Result], *, miles: bool) -> dict[str, Any]:
+    trip = results[0].trip
+    town = trip.town
+    baselines = table.baselines_of(results)
+    figures = table.Table(baselines, results, miles=miles)
+    colours = scene.colours([result.options.solver_name for result in results])
+    shared = [each for each in results[0].warnings if all(each in other.warnings for other in results)]
+    rows: list[dict[str, Any]] = []
+    for baseline in baselines:
+        rows.append(
+            {
+                "title": baseline.title,
+                "colour": scene.baseline_colour(baseline.trip),
+                "figures": figures.baseline_figures(baseline),
+                "route": scene.route(town, baseline.route),
+                "notes": [],
+                "warnings": [],
+            }
         )
-    )
-    head = f"<title>{html.escape(title)}</title><link rel='icon' href='data:,'>"
-    head += f"<style>{style}</style><script>{leaflet_code}</script>"
-    start = f"<script>{our_code}\nwindow.map = {base.get_name()};\nconst view = new RouteView(map);\n{script}</script>"
-    before, rest = page.split("</head>")
-    return f"{before}{head}</head>{rest.rpartition('</html>')[0]}{start}</html>\n"
-
-
-def offline_map(result: Result, *, miles: bool = False) -> str:
-    trip = result.trip
-    lines = [
-        f"Solver: {result.solver_description}.",
-        words.proof(result),
-        words.speed(result),
-        words.work(result),
-        *result.warnings,
-    ]
-    data = {
-        "town": scene.streets(trip.town),
-        "scene": scene.of_result(result, miles=miles),
-        "ends": [trip.origin.point, trip.destination.point],
-        "caption": [words.verdict(result), *filter(None, lines)],
+        rows += [
+            {
+                "title": words.title(result.options),
+                "colour": colour,
+                "figures": figures.result_figures(result),
+                "route": result.annealed and scene.route(town, result.annealed),
+                "notes": _notes(result),
+                "warnings": [each for each in result.warnings if each not in shared],
+                "replay": replays.anneal(result, miles=miles) if result.trace.frames else None,
+            }
+            for result, colour in zip(results, colours, strict=True)
+            if result.trip.two_way == baseline.trip.two_way
+        ]
+    ends = trip.origin, trip.destination
+    return {
+        "town": scene.streets(town),
+        "ends": [scene.points(town, spot.point) for spot in ends],
+        "place": f"{town.place or town.name}: {WEIGHTS[trip.weight].lower()} route",
+        "trip": " to ".join(words.place(spot, miles=miles) for spot in ends),
+        "headline": table.headline(results),
+        "speed": table.speed(baselines, results),
+        "headings": figures.headings,
+        "rows": rows,
+        "warnings": shared,
+        "rules": trip.rules_summary(),
     }
-    return map_document(f"qroute: {trip.town.name}", f"view.showSaved({script_json(data)});")
 
 
-def script_json(data: object) -> str:
-    """JSON in which no text can end the script, or mean anything to a template."""
-    return json.dumps(data, separators=(",", ":")).translate(_ESCAPES).replace("{{", "\\u007b\\u007b")
+def _notes(result: Result) -> list[str]:
+    notes = words.what_ran(result), words.work(result), words.proof(result), words.chip(result)
+    return [note for note in notes if note]

@@ -1,14 +1,29 @@
 """Results and studies in plain words, for every front."""
 
+import math
+from collections.abc import Callable, Collection
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
+from routing.comparison.dijkstra import IMPLEMENTATION
 from routing.comparison.result import SAME_COST, Result
 from routing.comparison.route import Route
 from routing.network.places.snap import Spot
+from routing.solve.options import Options
 from routing.solve.trace import Progress
+
+CostFormat = Callable[[float], str]
 
 NOTHING = "–"
 _MILE, _FOOT = 1609.344, 0.3048
+_MOST_DECIMALS = 6
+# For each unit of cost: a route that costs more, one that costs the same, and the one that costs least.
+_COMPARATIVES = {
+    "m": ("longer", "short", "shortest"),
+    "s": ("slower", "fast", "fastest"),
+    "": ("dearer", "cheap", "cheapest"),
+}
 
 
 def distance(metres: float, *, miles: bool = False) -> str:
@@ -30,8 +45,32 @@ def solve_time(seconds: float) -> str:
     return f"{seconds * 1000:.0f} ms" if seconds >= 0.01 else f"{seconds * 1000:.2g} ms"
 
 
-def cost(value: float, weight: str, *, miles: bool = False) -> str:
-    return duration(value) if weight == "time" else distance(value, miles=miles)
+def cost(value: float, unit: str, *, miles: bool = False) -> str:
+    """`unit` is "m", "s", or empty for a town's own costs."""
+    if not unit:
+        return f"{value:,.2f}"
+    return duration(value) if unit == "s" else distance(value, miles=miles)
+
+
+def cost_format(costs: Collection[float], unit: str, *, miles: bool = False) -> CostFormat:
+    """A way to write costs that stand side by side, fine enough that no two different ones look alike."""
+    gaps = [high - low for low, high in pairwise(sorted(costs)) if high - low > SAME_COST * low]
+    least_gap = min(gaps, default=math.inf)
+    usual_step = {"m": _MILE / 100 if miles else 10.0, "s": 1.0, "": 0.01}[unit]
+    is_in_hours = unit == "s" and max(costs, default=0) >= 3599.5
+    if least_gap >= (60.0 if is_in_hours else usual_step):
+        return partial(cost, unit=unit, miles=miles)
+    size, symbol = (_FOOT, "ft") if miles and unit == "m" else (1.0, unit)
+    decimals = min(max(0, math.ceil(-math.log10(least_gap / size))), _MOST_DECIMALS)
+    return lambda value: f"{value / size:,.{decimals}f} {symbol}".rstrip()
+
+
+def best_word(unit: str) -> str:
+    return _COMPARATIVES[unit][2]
+
+
+def equal_word(unit: str) -> str:
+    return f"as {_COMPARATIVES[unit][1]}"
 
 
 def percent(share: float) -> str:
@@ -44,30 +83,56 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def title(options: Options) -> str:
+    """A solver's plain name, with whatever sets this run apart from its usual one."""
+    usual = Options(solver=options.solver, method=options.method)
+    differences = [
+        not options.is_tuned and "paper's method",
+        options.formulation != usual.formulation and f"{options.formulation} model",
+        options.budget and f"budget of {options.budget:,}",
+    ]
+    listed = ", ".join(each for each in differences if each)
+    return f"{options.solver_entry.title} ({listed})" if listed else options.solver_entry.title
+
+
+def what_ran(result: Result) -> str:
+    options = result.options
+    return (
+        f"Solver: {options.solver_name} ({result.solver_description}); "
+        f"{options.formulation} model, {options.method} method, seed {options.seed}."
+    )
+
+
 def verdict(result: Result) -> str:
     if result.annealed is None or result.gap is None:
         return "The annealer found no route"
-    by_time = result.options.weight == "time"
-    if result.gap > SAME_COST:
-        return f"{percent(result.gap)} {'slower' if by_time else 'longer'} than Dijkstra's route"
+    unit = result.trip.unit
+    signs = ", ignoring one-way signs" if result.trip.two_way else ""
+    if not result.is_best:
+        return f"{percent(result.gap)} {_COMPARATIVES[unit][0]} than Dijkstra's route{signs}"
     if result.annealed.stretches == result.dijkstra.stretches:
-        return "Same route as Dijkstra"
-    return f"Another route, as {'fast' if by_time else 'short'} as Dijkstra's"
+        return f"Same route as Dijkstra{signs}"
+    return f"Another route, {equal_word(unit)} as Dijkstra's{signs}"
 
 
 def proof(result: Result) -> str | None:
-    best = "fastest" if result.options.weight == "time" else "shortest"
-    if result.proved_gap is None:
+    """What the annealer's own bound shows. A loose one is left out where Dijkstra's shows the route to be best."""
+    if result.proved_gap is None or (result.proved_gap and result.is_best):
         return None
+    best = best_word(result.trip.unit)
     claim = f"within {percent(result.proved_gap)} of the {best}" if result.proved_gap else f"the {best}"
     return f"Proved {claim}, with no help from Dijkstra."
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:,.{int(ratio < 10)}f} times"
 
 
 def speed(result: Result) -> str | None:
     if not (result.annealed and result.annealed.seconds and result.dijkstra.seconds):
         return None
     ratio = result.annealed.seconds / result.dijkstra.seconds
-    return f"The annealer took {ratio:,.{int(ratio < 10)}f} times as long as Dijkstra."
+    return f"The annealer took {times(ratio)} as long as Dijkstra ({IMPLEMENTATION}'s)."
 
 
 def work(result: Result) -> str:
@@ -108,23 +173,30 @@ def chip(result: Result) -> str | None:
 
 def table(result: Result, *, miles: bool = False) -> list[list[str]]:
     """Distance, travel time and solve time, for the annealer and for Dijkstra."""
+    routes = {"Annealed": result.annealed, "Dijkstra": result.dijkstra}
+    unit = result.trip.unit
+    formats: dict[str, CostFormat] = {"m": partial(distance, miles=miles), "s": duration}
+    formats[unit] = cost_format([route.cost for route in routes.values() if route], unit, miles=miles)
     return [
-        [name, distance(route.length, miles=miles), duration(route.time), solve_time(route.seconds)]
+        [name, formats["m"](route.length), formats["s"](route.time), solve_time(route.seconds)]
         if route
-        else [name, "–", "–", "–"]
-        for name, route in (("Annealed", result.annealed), ("Dijkstra", result.dijkstra))
+        else [name, NOTHING, NOTHING, NOTHING]
+        for name, route in routes.items()
     ]
 
 
 def street_rows(route: Route, *, miles: bool = False) -> list[list[str]]:
     return [
-        [
-            (street["name"] or "Unnamed street") + " (wrong way)" * street["wrong_way"],
-            distance(street["length"], miles=miles),
-            duration(street["time"]),
-        ]
+        [_street_name(street), distance(street["length"], miles=miles), duration(street["time"])]
         for street in route.streets()
     ]
+
+
+def _street_name(street: dict[str, Any]) -> str:
+    name = street["name"] or "Unnamed street"
+    if street["ferry"] and name != "Ferry":
+        name = f"Ferry: {name}"
+    return f"{name} (wrong way)" if street["wrong_way"] else name
 
 
 def place(spot: Spot, *, miles: bool = False) -> str:
@@ -135,8 +207,10 @@ def place(spot: Spot, *, miles: bool = False) -> str:
     return (f"{spot.label} ({point})" if spot.label else point) + snapped
 
 
-def progress(now: Progress, weight: str, *, miles: bool = False) -> str:
-    found = "no route yet" if now.best_cost is None else f"best {cost(now.best_cost, weight, miles=miles)}"
+def progress(now: Progress, unit: str, *, miles: bool = False) -> str:
+    found = "no route yet" if now.best_cost is None else f"best {cost(now.best_cost, unit, miles=miles)}"
+    if getattr(now, "queued", False):
+        return f"Waiting in D-Wave's queue: {found} ({now.seconds:.1f} s)"
     if now.embedding:
         return f"Laying {count(now.variables, 'variable')} out on the chip: {found} ({now.seconds:.1f} s)"
     piece = f"piece {now.pieces}, " if now.pieces > 1 else ""

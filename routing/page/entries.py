@@ -1,0 +1,82 @@
+"""The rows that a visitor can add. A link names each by a solver and what differs, such as `sa:hop:paper`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from routing.qubo.catalog import DEFAULT_FORMULATION, FORMULATIONS
+from routing.samplers.catalog import SOLVERS
+from routing.solve.options import METHODS, OPTIONS, Options
+
+DEFAULT_ENTRIES = ("sa", "qpu-sim", "qpu")
+MOST_ENTRIES = 16
+
+# For an audience. A solver that has no line here gets its description from the catalog.
+_ABOUT = {
+    "sa": "Classical: this CPU cools the model, hot to cold.",
+    "neal": "Classical: D-Wave's own annealer, on this CPU.",
+    "sqa": "Classical: this CPU imitates quantum tunnelling.",
+    "qpu": "The real thing: a D-Wave chip, over the internet.",
+    "qpu-sim": "Not quantum: this CPU mimics a chip's wiring and noise.",
+    "greedy": "Control: only ever goes downhill, from random states.",
+    "quench": "Control: our annealer at zero temperature.",
+    "random": "Control: coin flips in place of an annealer.",
+}
+_ABOUT_PAPER = "One model with the paper's large penalty, never retuned."
+
+
+class Choice(NamedTuple):
+    group: str
+    entry: str
+    title: str
+    about: str
+
+
+def overrides(entry: str) -> dict[str, Any] | None:
+    """The settings that an entry fixes; None if it is not one."""
+    solver, *differences = entry.split(":")
+    fixed: dict[str, Any] = {"solver": solver}
+    for word in differences:
+        if word in METHODS:
+            fixed["method"] = word
+        elif word in FORMULATIONS:
+            fixed["formulation"] = word
+        elif word.isascii() and word.isdecimal() and len(word) < 8 and int(word):
+            fixed["budget"] = int(word)
+        else:
+            return None
+    return fixed if solver in SOLVERS else None
+
+
+def options_of(entry: str, settings: Mapping[str, Any]) -> Options:
+    """A setting that means nothing to this row is left out, so that changing it does not solve the row again."""
+    given = {**settings, **(overrides(entry) or {})}
+    kind = "chip" if SOLVERS[given["solver"]].is_chip else "cpu"
+    given = {name: value for name, value in given.items() if OPTIONS[name].only_on in (None, kind)}
+    hops = given.pop("hops", None)
+    options = Options(**given)
+    return replace(options, hops=hops) if options.formulation_entry.takes_hops else options
+
+
+def about(options: Options) -> str:
+    description = options.solver_entry.description
+    line = _ABOUT.get(options.solver_name, f"{description[0].upper()}{description[1:]}.")
+    return line if options.is_tuned or options.solver_name != "sa" else _ABOUT_PAPER
+
+
+def menu() -> list[Choice]:
+    choices = []
+    for name, solver in SOLVERS.items():
+        group = "Controls" if solver.is_control else "Annealers"
+        choices.append(Choice(group, name, solver.title, about(Options(solver=name))))
+    paper = "The paper's method"
+    choices.append(Choice(paper, "sa:paper", "On this CPU", _ABOUT_PAPER))
+    choices.append(
+        Choice(paper, "qpu-sim:paper", "On the simulated chip", "The same, cut down until it fits.")
+    )
+    choices += [
+        Choice("Other models, on this CPU", f"sa:{name}", formulation.title, formulation.summary)
+        for name, formulation in FORMULATIONS.items()
+        if name != DEFAULT_FORMULATION
+    ]
+    return choices

@@ -1,0 +1,118 @@
+// A model as it lies on the chip. Each variable is a chain of qubits, in the colour that it has on the map.
+
+class ChipPicture {
+  // `onPoint(variable)` hears which chain is under the pointer, or null.
+  constructor({ layout, couplers, copies, places }, onPoint) {
+    this.layout = layout;
+    this.copies = copies;
+    this.colours = coloursByPlace(places);
+    this.lit = null;
+    this.chainOf = new Map(); // qubit -> {copy, variable}
+    copies.forEach((chains, copy) => chains.forEach((chain, variable) => chain.forEach((qubit) => this.chainOf.set(qubit, { copy, variable }))));
+    this.couplers = couplers.filter((pair) => pair.every((qubit) => this.chainOf.has(qubit)));
+    this.base = html("canvas");
+    this.overlay = html("canvas");
+    this.element = html("div.chip", { role: "img", ariaLabel: "The model on the chip" }, this.base, this.overlay);
+    this.element.onpointermove = this.element.onpointerdown = (event) => onPoint(this.variableAt(event.offsetX, event.offsetY));
+    this.element.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && onPoint(null));
+    this.showWhole(true);
+    new ResizeObserver(() => this.paint()).observe(this.element);
+  }
+
+  // The whole chip, or only as much as the first copy of the model takes.
+  showWhole(isWhole) {
+    const places = isWhole ? Object.values(this.layout) : this.copies[0].flat().map((qubit) => this.layout[qubit]);
+    this.bounds = L.bounds(places);
+    this.paint();
+  }
+
+  pixel(qubit) {
+    const [x, y] = this.layout[qubit], centre = this.bounds.getCenter();
+    return L.point(this.side / 2 + (x - centre.x) * this.scale, this.side / 2 - (y - centre.y) * this.scale);
+  }
+
+  clear(canvas) {
+    const density = Math.min(devicePixelRatio, 2), context = canvas.getContext("2d");
+    canvas.width = canvas.height = this.side * density;
+    context.scale(density, density);
+    context.lineCap = "round";
+    return context;
+  }
+
+  paint() {
+    this.side = this.element.clientWidth;
+    if (!this.side) return;
+    const all = L.bounds(Object.values(this.layout)).getSize(), size = this.bounds.getSize();
+    const spacing = Math.sqrt((all.x * all.y) / Object.keys(this.layout).length);
+    this.scale = this.side / (Math.max(size.x, size.y) + 4 * spacing);
+    this.radius = Math.min(5, 0.36 * spacing * this.scale);
+    const context = this.clear(this.base);
+    this.dots(context, Object.keys(this.layout), themeColour("--minor"), 0.55 * this.radius);
+    context.globalAlpha = 0.3;
+    this.links(context, this.couplers, themeColour("--soft"), 0.5);
+    context.globalAlpha = 1;
+    this.paintChains(context, this.colours.map((_, variable) => variable), (variable) => this.colours[variable], this.radius);
+    this.light(this.lit);
+  }
+
+  paintChains(context, variables, colourOf, radius) {
+    const inside = new Map(variables.map((variable) => [variable, []]));
+    for (const pair of this.couplers) {
+      const [one, other] = pair.map((qubit) => this.chainOf.get(qubit));
+      if (one.copy === other.copy && one.variable === other.variable) inside.get(one.variable)?.push(pair);
+    }
+    for (const [variable, pairs] of inside) {
+      this.links(context, pairs, colourOf(variable), 0.7 * radius);
+      this.dots(context, this.copies.flatMap((chains) => chains[variable]), colourOf(variable), radius);
+    }
+  }
+
+  light(variable) {
+    this.lit = variable;
+    this.element.classList.toggle("lit", variable !== null);
+    if (!this.side) return;
+    const context = this.clear(this.overlay);
+    if (variable !== null) this.paintChains(context, [variable], () => themeColour("--ink"), this.radius + 1.3);
+  }
+
+  dots(context, qubits, colour, radius) {
+    context.fillStyle = colour;
+    for (const qubit of qubits) {
+      const { x, y } = this.pixel(qubit);
+      context.beginPath();
+      context.arc(x, y, radius, 0, 2 * Math.PI);
+      context.fill();
+    }
+  }
+
+  links(context, pairs, colour, width) {
+    Object.assign(context, { strokeStyle: colour, lineWidth: width });
+    for (const pair of pairs) {
+      const [from, to] = pair.map((qubit) => this.pixel(qubit));
+      context.beginPath();
+      context.moveTo(from.x, from.y);
+      context.lineTo(to.x, to.y);
+      context.stroke();
+    }
+  }
+
+  variableAt(x, y) {
+    let found = null, least = this.radius + 6;
+    for (const [qubit, { variable }] of this.chainOf) {
+      const distance = this.pixel(qubit).distanceTo([x, y]);
+      if (distance < least) {
+        found = variable;
+        least = distance;
+      }
+    }
+    return found;
+  }
+}
+
+// Hue follows the long way across the model, so that neighbours in the town look alike on the chip too.
+function coloursByPlace(places) {
+  const size = L.bounds(places).getSize(), axis = size.x > size.y ? 0 : 1, colours = [];
+  const order = places.map((_, variable) => variable).sort((one, other) => places[one][axis] - places[other][axis]);
+  order.forEach((variable, rank) => (colours[variable] = `hsl(${(300 * rank) / order.length} 70% ${42 + 8 * (variable % 3)}%)`));
+  return colours;
+}

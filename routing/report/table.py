@@ -1,0 +1,109 @@
+"""Several solvers' answers to one trip, side by side."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from routing.comparison.dijkstra import IMPLEMENTATION
+from routing.comparison.result import Result
+from routing.comparison.route import Route
+from routing.network.trip import Trip
+from routing.report import words
+
+
+class Baseline(NamedTuple):
+    """Dijkstra's route. A model that cannot hold one-way signs is given another trip, so it has its own."""
+
+    trip: Trip
+    route: Route
+
+    @property
+    def title(self) -> str:
+        return "Dijkstra, ignoring one-way signs" if self.trip.two_way else "Dijkstra"
+
+
+def baselines_of(results: Sequence[Result]) -> list[Baseline]:
+    by_kind = {result.trip.two_way: Baseline(result.trip, result.dijkstra) for result in reversed(results)}
+    return [by_kind[two_way] for two_way in sorted(by_kind)]
+
+
+class Table:
+    """Writes each row's figures, with costs as fine as it takes to tell the rows apart."""
+
+    def __init__(self, baselines: Sequence[Baseline], results: Sequence[Result], *, miles: bool) -> None:
+        trip = baselines[0].trip
+        routes = [*(each.route for each in baselines), *(each.annealed for each in results)]
+        self._cost = words.cost_format([route.cost for route in routes if route], trip.unit, miles=miles)
+        cost_heading = {"m": "Distance", "s": "Travel time"}.get(trip.unit, "Cost")
+        self.headings = ["Solver", cost_heading, "Gap", "Solve time", "Size"]
+
+    def baseline_figures(self, baseline: Baseline) -> list[str]:
+        return [
+            self._cost(baseline.route.cost),
+            words.best_word(baseline.trip.unit),
+            words.solve_time(baseline.route.seconds),
+            words.count(len(baseline.trip.town.ids), "junction"),
+        ]
+
+    def result_figures(self, result: Result) -> list[str]:
+        route = result.annealed
+        return [
+            self._cost(route.cost) if route else words.NOTHING,
+            _gap(result),
+            words.solve_time(route.seconds if route else sum(result.stage_seconds.values())),
+            _size(result),
+        ]
+
+
+def comparison_table(results: Sequence[Result], *, miles: bool = False) -> tuple[list[str], list[list[str]]]:
+    """Headings and rows. Each result stands under the Dijkstra that it is measured against."""
+    baselines = baselines_of(results)
+    table = Table(baselines, results, miles=miles)
+    rows = []
+    for baseline in baselines:
+        rows.append([baseline.title, *table.baseline_figures(baseline)])
+        rows += [
+            [words.title(result.options), *table.result_figures(result)]
+            for result in results
+            if result.trip.two_way == baseline.trip.two_way
+        ]
+    return table.headings, rows
+
+
+def headline(results: Sequence[Result]) -> str:
+    if len(results) == 1:
+        return words.verdict(results[0])
+    best = sum(result.is_best for result in results)
+    route = f"the {words.best_word(results[0].trip.unit)} route"
+    if best == len(results):
+        return f"{'Both' if best == 2 else f'All {best}'} solvers found {route}"
+    return f"{best or 'None'} of {len(results)} solvers found {route}"
+
+
+def speed(baselines: Sequence[Baseline], results: Sequence[Result]) -> str | None:
+    """The time of the quickest solver that found a route, over that of its own Dijkstra."""
+    dijkstra_seconds = {each.trip.two_way: each.route.seconds for each in baselines}
+    ratios = [
+        result.annealed.seconds / dijkstra_seconds[result.trip.two_way]
+        for result in results
+        if result.annealed and dijkstra_seconds[result.trip.two_way]
+    ]
+    if not ratios:
+        return None
+    subject = "It" if len(results) == 1 else "The quickest"
+    return f"{subject} took {words.times(min(ratios))} as long as {IMPLEMENTATION}'s Dijkstra."
+
+
+def _gap(result: Result) -> str:
+    if result.annealed is None or result.gap is None:
+        return "no route"
+    if not result.is_best:
+        excess = words.percent(result.gap)
+        return excess if excess.startswith("under") else f"+{excess}"
+    is_same = result.annealed.stretches == result.dijkstra.stretches
+    return "same route" if is_same else words.equal_word(result.trip.unit)
+
+
+def _size(result: Result) -> str:
+    if result.chip and result.chip["physical_qubits"]:
+        return words.count(result.chip["physical_qubits"], "qubit")
+    return words.count(result.largest.formulation.size, "variable") if result.largest else words.NOTHING
