@@ -58,7 +58,7 @@ def run_study(
     seed = Options(seed=seed).seed
     _check(settings, workers, scheduler, qpu_total)
     if isinstance(trips, int):
-        check_random_trips(town, trips)
+        check_random_trips(town, trips, turn_rules=_obeys_rules(settings))
     elif trips.resolve() == (out / folder.TABLE).resolve():
         raise RoutingError(f"The study would overwrite {trips}, its own input; give another --out folder.")
     asked = trips if isinstance(trips, int) else read_trips(trips, town)
@@ -94,9 +94,14 @@ def run_study(
         if obstacle:
             stopped = obstacle if journal.count() < total else None
         else:
+            requests = (
+                RandomTrips(town, count=asked, seed=seed, turn_rules=_obeys_rules(settings))
+                if isinstance(asked, int)
+                else asked
+            )
             batches = _run(
                 Payload(town=town, settings=settings, seed=seed),
-                RandomTrips(town, asked, seed) if isinstance(asked, int) else asked,
+                requests,
                 journal,
                 count=count,
                 workers=workers,
@@ -107,6 +112,10 @@ def run_study(
         summary = summarise(journal, record, stopped)
         _write_files(out, town, journal, record, summary)
     return summary
+
+
+def _obeys_rules(settings: Sequence[Options]) -> bool:
+    return any(setting.turn_rules for setting in settings)
 
 
 def _resume(kept: Record, asked: Record, *, done: int, total: int, obstacle: str | None) -> Record:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from routing.network.connectivity import core
+from routing.network.connectivity import core, legal_core
 from routing.network.town import Town
+from routing.support.arrays import Array
 from routing.support.errors import RoutingError, quoted
 
 MAX_RANDOM_TRIPS = 1_000_000
@@ -29,9 +30,10 @@ class RandomTrips:
     town: Town
     count: int
     seed: int
+    turn_rules: bool = True
 
     def __iter__(self) -> Iterator[Request]:
-        junctions = core(self.town)
+        junctions = _junctions(self.town, self.turn_rules)
         ids = self.town.ids
         for number in range(1, self.count + 1):
             first = _draw("origin", self.seed, number, len(junctions))
@@ -40,12 +42,12 @@ class RandomTrips:
             yield Request(number, f"node:{ids[junctions[first]]}", f"node:{ids[junctions[second]]}")
 
 
-def check_random_trips(town: Town, count: int) -> None:
+def check_random_trips(town: Town, count: int, *, turn_rules: bool) -> None:
     if not 1 <= count <= MAX_RANDOM_TRIPS:
         raise RoutingError(
             f"The number of trips is {quoted(count)}; give 1 to {MAX_RANDOM_TRIPS:,}, or a CSV file."
         )
-    if len(core(town)) < 2:
+    if len(_junctions(town, turn_rules)) < 2:
         raise RoutingError(
             f"No two junctions of {town.name} can reach each other, so no trips can be drawn; give a CSV."
         )
@@ -53,6 +55,10 @@ def check_random_trips(town: Town, count: int) -> None:
 
 def solver_seed(study_seed: int, number: int) -> int:
     return _draw("solver", study_seed, number, 2**31)
+
+
+def _junctions(town: Town, turn_rules: bool) -> Array:
+    return legal_core(town) if turn_rules else core(town)
 
 
 def _draw(purpose: str, seed: int, number: int, below: int) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from routing.network.rules import wording
 from routing.network.town import CREDIT, Town
 from routing.report import words
 from routing.samplers.catalog import SOLVERS
@@ -49,6 +50,7 @@ def write_report(
         figures=figures,
         left_out=words.left_out(summary),
         early_ends=describe_early_ends(summary),
+        rules=wording.summary(town, obeyed=any(setting["turn_rules"] for setting in record["options"])),
         releases=describe_releases(record),
         missed=sum(setting["trips"] - setting["shortest"] for setting in settings),
         drawn=len(worst),

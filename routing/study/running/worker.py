@@ -11,7 +11,7 @@ import numpy as np
 from routing.comparison.result import Result
 from routing.comparison.route import Route, plain_id
 from routing.comparison.run import load_kernels, plan, solve
-from routing.network.connectivity import core
+from routing.network.connectivity import legal_core
 from routing.network.places.coordinates import parse_point
 from routing.network.places.streets import find_street, similar_street
 from routing.network.town import Town
@@ -140,7 +140,7 @@ class Worker:
     def _warm_up(self, options: Options) -> None:
         """An untimed short trip, which imports the solver and builds what is kept for the town."""
         town = self.town
-        junctions = core(town)
+        junctions = legal_core(town)
         xy = town.xy[junctions]
         central = junctions[np.argsort(np.hypot(*(xy - np.median(xy, axis=0)).T))[:_WARM_UP_JUNCTIONS]]
         # A caller's sampler could be a QPU.

@@ -12,7 +12,7 @@ from routing.study.storage.record import Record
 from routing.support.errors import RoutingError
 
 # Options that the first release lacked, each with the value that behaves as that release did.
-_BEFORE_THE_OPTION: dict[str, Any] = {name: False for name in ("turn_rules",) if name in OPTIONS}
+_BEFORE_THE_OPTION: dict[str, Any] = {"turn_rules": False}
 _ADVICE = "give another --out folder, or delete this one"
 
 
