@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from routing.comparison.result import Result
+from routing.api.result import Comparison
 from routing.comparison.run import plan, solve
 from routing.network.load import load_network
 from routing.solve.options import Options
@@ -32,7 +32,7 @@ def compare(
     turn_rules: bool = True,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
-) -> Result:
+) -> Comparison:
     """Find a route by annealing, and set it beside Dijkstra's.
 
     Each end is a node id, a (lat, lon) pair, or text as on the command line. `solver` is a name or any dimod
@@ -58,4 +58,4 @@ def compare(
         turn_rules=turn_rules,
     )
     trip = plan(load_network(town), origin, destination, options)
-    return solve(trip, options, progress=progress, stop=stop)
+    return Comparison(solve(trip, options, progress=progress, stop=stop))

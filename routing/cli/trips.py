@@ -1,17 +1,19 @@
 """`qroute route` and `qroute qubo`."""
 
+import secrets
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from routing.cli.console import say, show, show_table, status_line
-from routing.cli.options import Columns, Mode, Network, with_options
-from routing.network.options import WEIGHTS
+from routing.cli.console import say, status_line
+from routing.cli.options import Columns, Mode, Network, list_flag, list_items, with_options
+from routing.samplers.catalog import SOLVERS
 from routing.solve.options import OPTIONS, Options
 from routing.support.errors import RoutingError, check_choice
 from routing.support.files import check_writable, write_text
@@ -19,6 +21,7 @@ from routing.support.files import check_writable, write_text
 if TYPE_CHECKING:
     from routing.comparison.result import Result
     from routing.network.trip import Trip
+    from routing.solve.trace import Progress
 
 
 def _option(*names: str, metavar: str | None = None, about: str) -> Any:
@@ -33,7 +36,7 @@ Destination = Annotated[
 ]
 
 
-@with_options(OPTIONS)
+@with_options([name for name in OPTIONS if name != "solver"])
 def route(
     *,
     network: Network = "la-serena",
@@ -41,6 +44,7 @@ def route(
     destination: Destination = None,
     mode: Mode = None,
     columns: Columns = None,
+    solver: Annotated[list[str] | None, list_flag(f"{', '.join(SOLVERS)}. By default, sa")] = None,
     given: dict[str, Any],
     units: Annotated[str, _option(metavar="km|miles", about="For reading; files hold metres.")] = "km",
     streets: Annotated[bool, _option("--streets", about="List the annealed route street by street.")] = False,
@@ -48,44 +52,50 @@ def route(
     map_file: Annotated[
         Path | None, _option("--map", metavar="FILE", about="Write a map that opens offline.")
     ] = None,
-    geojson: Annotated[Path | None, _option(metavar="FILE", about="Write both routes as GeoJSON.")] = None,
-    gpx: Annotated[Path | None, _option(metavar="FILE", about="Write both routes as GPX.")] = None,
+    geojson: Annotated[Path | None, _option(metavar="FILE", about="Write the routes as GeoJSON.")] = None,
+    gpx: Annotated[Path | None, _option(metavar="FILE", about="Write the routes as GPX.")] = None,
     model: Annotated[
         Path | None, _option(metavar="FILE", about="Write the largest model, as `qroute qubo` does.")
     ] = None,
 ) -> int:
-    """Find one route by annealing, and compare it with Dijkstra's."""
-    options = Options(**given)
+    """Find a route by annealing, and compare it with Dijkstra's.
+
+    Several solvers, such as --solver sa,qpu-sim, run one after another and share one table.
+    """
+    if given["seed"] is None:
+        given["seed"] = secrets.randbelow(2**31)  # one for all, so that one --seed repeats the table
+    # Each from the raw values, as a formulation that is left out depends on the solver.
+    settings = [Options(solver=name, **given) for name in list_items(solver) or [OPTIONS["solver"].default]]
+    if model and len(settings) > 1:
+        raise RoutingError("--model writes one solver's model; name one solver, or leave --model out.")
     check_choice("unit", units, ("km", "miles"))
-    _check_outputs(network, [map_file, geojson, gpx, model])
-    trip = _plan(network, mode, columns, origin, destination, options)
     miles = units == "miles"
+    _check_outputs(network, [map_file, geojson, gpx, model])
+    trips = _plan(
+        settings, network=network, mode=mode, columns=columns, origin=origin, destination=destination
+    )
+    results, failures = _solve_each(trips, settings, miles=miles, record=bool(map_file))
 
-    from routing.comparison.run import solve
-    from routing.report import exports, words
+    from routing.cli import results as output
+    from routing.report import exports
 
-    with status_line() as update, _interrupts() as interrupted:
-        result = solve(
-            trip,
-            options,
-            progress=lambda now: update(words.progress(now, trip.unit, miles=miles)),
-            stop=interrupted,
-            record=bool(map_file),
-        )
-    if as_json:
-        print(exports.result_json(result))
+    if len(settings) == 1:
+        output.show_one(results[0], as_json=as_json, miles=miles, streets=streets)
     else:
-        _print_result(result, miles=miles, streets=streets)
-    for warning in result.warnings:
-        say(f"Warning: {warning}")
-    if map_file:
+        output.show_several(results, failures, as_json=as_json, miles=miles, streets=streets)
+    if results and map_file:
         from routing.report.maps import offline_map
 
-        write_text(map_file, offline_map(result, miles=miles))
-    for path, export in ((geojson, exports.geojson), (gpx, exports.gpx), (model, exports.solved_model_json)):
-        if path:
-            write_text(path, export(result))
-    return 0 if result.annealed else 1
+        write_text(map_file, offline_map(results, miles=miles))
+    if results and geojson:
+        write_text(geojson, exports.geojson(*results))
+    if results and gpx:
+        write_text(gpx, exports.gpx(*results))
+    if model:
+        write_text(model, exports.solved_model_json(results[0]))
+    if failures:
+        return 2
+    return 0 if all(result.annealed for result in results) else 1
 
 
 @with_options(
@@ -110,7 +120,9 @@ def qubo(
     if penalty is not None and not 0 < penalty < float("inf"):
         raise RoutingError(f"The penalty is {penalty:g}; give a number above zero.")
     _check_outputs(network, [out])
-    trip = _plan(network, mode, columns, origin, destination, options)
+    [trip] = _plan(
+        [options], network=network, mode=mode, columns=columns, origin=origin, destination=destination
+    )
     if trip.source == trip.target:
         raise RoutingError("Both ends are the same place, so there is no model to build; move one.")
 
@@ -144,13 +156,15 @@ def _check_outputs(network: str, paths: list[Path | None]) -> None:
 
 
 def _plan(
+    settings: list[Options],
+    *,
     network: str,
     mode: str | None,
     columns: str | None,
     origin: str | None,
     destination: str | None,
-    options: Options,
-) -> "Trip":
+) -> list["Trip"]:
+    """The trip under each setting."""
     if (origin is None) != (destination is None):
         raise RoutingError("A trip has two ends; give both --from and --to, or neither for an example.")
 
@@ -162,7 +176,35 @@ def _plan(
         update("Loading the town")
         town = load_network(network, mode=mode, columns=columns)
     start, end = example_trip(town) if origin is None else (origin, destination)
-    return plan(town, start, end, options)
+    return [plan(town, start, end, options) for options in settings]
+
+
+def _solve_each(
+    trips: list["Trip"], settings: list[Options], *, miles: bool, record: bool
+) -> tuple[list["Result"], dict[str, str]]:
+    """The results, and why each other solver gave none. Of several, one's failure does not cost the rest."""
+    from routing.comparison.run import solve
+    from routing.report import words
+
+    results: list[Result] = []
+    failures: dict[str, str] = {}
+    with status_line() as update, _interrupts() as interrupted:
+
+        def show_progress(prefix: str, now: "Progress") -> None:
+            update(prefix + words.progress(now, trips[0].unit, miles=miles))
+
+        for trip, options in zip(trips, settings, strict=True):
+            if (results or failures) and interrupted():
+                failures[options.solver_name] = "Ctrl-C came before its turn."
+                continue
+            progress = partial(show_progress, f"{options.solver_name}: " if len(settings) > 1 else "")
+            try:
+                results.append(solve(trip, options, progress=progress, stop=interrupted, record=record))
+            except RoutingError as error:
+                if len(settings) == 1:
+                    raise
+                failures[options.solver_name] = str(error)
+    return results, failures
 
 
 @contextmanager
@@ -180,34 +222,3 @@ def _interrupts() -> Iterator[Callable[[], bool]]:
         yield asked.is_set
     finally:
         signal.signal(signal.SIGINT, before)
-
-
-def _print_result(result: "Result", *, miles: bool, streets: bool) -> None:
-    from routing.report import words
-
-    options = result.options
-    trip = result.trip
-    show(f"{trip.town.name}: {WEIGHTS[options.weight].lower()} route")
-    for role, spot in (("From", trip.origin), ("To  ", trip.destination)):
-        show(f"{role} {words.place(spot, miles=miles)}")
-    show(f"\n{words.verdict(result)}.\n")
-    show_table(["", "Distance", "Travel time", "Solve time"], words.table(result, miles=miles))
-    show(
-        f"\nSolver: {options.solver_name} ({result.solver_description}); "
-        f"{options.formulation} model, {options.method} method, seed {options.seed}."
-    )
-    stages = words.stages(result)
-    for line in filter(
-        None,
-        (
-            words.proof(result),
-            words.work(result),
-            words.chip(result),
-            stages and f"Time by stage: {stages}.",
-            words.speed(result),
-        ),
-    ):
-        show(line)
-    if streets and result.annealed:
-        show()
-        show_table(["Street", "Distance", "Travel time"], words.street_rows(result.annealed, miles=miles))

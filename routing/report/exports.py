@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from typing import Any
 from xml.etree import ElementTree
 
@@ -9,13 +10,12 @@ import numpy as np
 
 from routing import __version__
 from routing.comparison.result import FORMAT_VERSION, Result
-from routing.comparison.route import plain_id
+from routing.comparison.route import Route, plain_id
 from routing.network.town import CREDIT
 from routing.network.trip import Trip
-from routing.report import words
+from routing.report import table
 from routing.solve.options import Options
 from routing.solve.trace import Attempt
-from routing.support.arrays import Array
 from routing.support.errors import RoutingError
 
 MODEL_VERSION = 1
@@ -27,36 +27,34 @@ def result_json(result: Result) -> str:
     return json.dumps(result.to_dict(), indent=2)
 
 
-def geojson(result: Result) -> str:
-    def feature(kind: str, points: Array, **properties: Any) -> dict[str, Any]:
-        geometry = {"type": kind, "coordinates": points[..., ::-1].round(7).tolist()}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
+def route_features(results: Sequence[Result]) -> list[dict[str, Any]]:
+    """GeoJSON features for results of one trip: each annealed route that was found, and then Dijkstra's."""
+    return [
+        {
+            "type": "Feature",
+            "geometry": {"type": "LineString", "coordinates": route.line()[:, ::-1].round(7).tolist()},
+            "properties": {
+                "route": "dijkstra" if solver == "dijkstra" else "annealed",
+                "solver": solver,
+                "weight": results[0].options.weight,
+                **{key: value for key, value in route.to_dict().items() if key != "nodes"},
+            },
+        }
+        for solver, route in _routes(results)
+    ]
 
-    features = []
-    for name, route in (("annealed", result.annealed), ("dijkstra", result.dijkstra)):
-        if route:
-            solver = result.options.solver_name if name == "annealed" else "dijkstra"
-            figures = {key: value for key, value in route.to_dict().items() if key != "nodes"}
-            features.append(
-                feature(
-                    "LineString",
-                    route.line(),
-                    route=name,
-                    solver=solver,
-                    weight=result.options.weight,
-                    **figures,
-                )
-            )
+
+def geojson(*results: Result) -> str:
     about = {
         "version": FORMAT_VERSION,
-        "status": result.status,
-        "warnings": result.warnings,
+        "status": "found" if all(result.annealed for result in results) else "not_found",
+        "warnings": merged_warnings(results),
         "attribution": CREDIT,
     }
-    return json.dumps({"type": "FeatureCollection", "qroute": about, "features": features})
+    return json.dumps({"type": "FeatureCollection", "qroute": about, "features": route_features(results)})
 
 
-def gpx(result: Result) -> str:
+def gpx(*results: Result) -> str:
     def add(parent: ElementTree.Element, tag: str, text: str = "", **attributes: str) -> ElementTree.Element:
         element = ElementTree.SubElement(parent, tag, attributes)
         element.text = _NOT_XML.sub(" ", text) or None
@@ -66,27 +64,37 @@ def gpx(result: Result) -> str:
         "gpx", version="1.1", creator=f"qroute {__version__}", xmlns="http://www.topografix.com/GPX/1/1"
     )
     metadata = add(root, "metadata")
-    add(metadata, "desc", " ".join([f"{words.verdict(result)}.", *result.warnings]))
+    add(metadata, "desc", " ".join([f"{table.headline(results)}.", *merged_warnings(results)]))
     add(metadata, "copyright", author=CREDIT)
-    for name, spot in (("Origin", result.trip.origin), ("Destination", result.trip.destination)):
-        add(
-            add(root, "wpt", lat=f"{spot.point[0]:.7f}", lon=f"{spot.point[1]:.7f}"),
-            "name",
-            spot.label or name,
-        )
-    for name, route in (
-        (f"Annealed ({result.options.solver_name})", result.annealed),
-        ("Dijkstra", result.dijkstra),
-    ):
-        if route:
-            track = add(root, "trk")
-            add(track, "name", name)
-            add(track, "desc", ", ".join(street["name"] for street in route.streets() if street["name"]))
-            segment = add(track, "trkseg")
-            for lat, lon in route.line().tolist():
-                add(segment, "trkpt", lat=f"{lat:.7f}", lon=f"{lon:.7f}")
+    trip = results[0].trip
+    for name, spot in (("Origin", trip.origin), ("Destination", trip.destination)):
+        waypoint = add(root, "wpt", lat=f"{spot.point[0]:.7f}", lon=f"{spot.point[1]:.7f}")
+        add(waypoint, "name", spot.label or name)
+    for solver, route in _routes(results):
+        track = add(root, "trk")
+        add(track, "name", "Dijkstra" if solver == "dijkstra" else f"Annealed ({solver})")
+        add(track, "desc", ", ".join(street["name"] for street in route.streets() if street["name"]))
+        segment = add(track, "trkseg")
+        for lat, lon in route.line().tolist():
+            add(segment, "trkpt", lat=f"{lat:.7f}", lon=f"{lon:.7f}")
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
+
+
+def _routes(results: Sequence[Result]) -> list[tuple[str, Route]]:
+    annealed = [(result.options.solver_name, result.annealed) for result in results if result.annealed]
+    return annealed + [("dijkstra", baseline.route) for baseline in table.baselines_of(results)]
+
+
+def merged_warnings(results: Sequence[Result]) -> list[str]:
+    """Those that every result has, once; then each solver's own, under its name."""
+    shared = [each for each in results[0].warnings if all(each in other.warnings for other in results)]
+    return shared + [
+        f"{result.options.solver_name}: {warning}"
+        for result in results
+        for warning in result.warnings
+        if warning not in shared
+    ]
 
 
 def solved_model_json(result: Result) -> str:

@@ -1,4 +1,5 @@
 import json
+import re
 import socket
 from xml.etree import ElementTree
 
@@ -27,6 +28,7 @@ def test_with_no_arguments_it_solves_an_example(qroute):
         "simulated annealing",
         "junctions down to",
         "times as long as Dijkstra",
+        "holds no turn rules",
     ):
         assert part in output
 
@@ -45,6 +47,19 @@ def test_json_holds_the_comparison(qroute, trip):
         assert (route["nodes"], route["cost"]) == (ROUTE, pytest.approx(BEST))
         assert sum(street["length"] for street in route["streets"]) == pytest.approx(BEST)
     assert sum(result["seconds"].values()) <= result["annealed"]["seconds"]
+
+
+def test_a_files_own_costs_are_shown_as_costs(qroute, tmp_path):
+    rows = [
+        "wkt,toll",
+        '"LINESTRING (24.94 60.17, 24.95 60.17)",7.25',
+        '"LINESTRING (24.95 60.17, 24.96 60.17)",2',
+    ]
+    (tmp_path / "roads.csv").write_text("\n".join(rows))
+    ends = ["--from", "60.17,24.94", "--to", "60.17,24.96"]
+    _, output, _ = qroute("route", "--network", tmp_path / "roads.csv", "--columns", "cost=toll", *ends)
+    assert "cheapest route" in output
+    assert re.search(r"Cost +Distance.*\nAnnealed +9.25 +1.11 km", output)
 
 
 def test_a_miss_exits_with_1_and_still_exports_dijkstras_route(qroute, tmp_path):
