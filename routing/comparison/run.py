@@ -45,20 +45,19 @@ def solve(
     load_kernels()
     with closing(make_solver(options, trace.must_stop)) as solver:
         if options.solver_entry.is_metered:
-            logging.getLogger("routing").info(describe_estimate(options))
+            logging.getLogger("routing").info(describe_estimate(options, solver))
         trace.start(options.time_limit)
-        driver = make_driver(trip, options, trace, solver.default_budget)
+        driver = make_driver(trip, options, trace, solver.qubits)
         search(driver, solver)
         annealed = None if trace.route is None else Route(trip, trace.route, trace.elapsed)
-        chip = solver.report()
-    if chip:
-        chip["estimated_seconds"] = trip_seconds(options)
+        if chip := solver.report():
+            chip["estimated_seconds"] = trip_seconds(options, solver)
     return Result(
         trip,
         options,
         trace,
         annealed=annealed,
-        dijkstra=Route(trip, *dijkstra(trip)),
+        dijkstra=Route(trip, *dijkstra(trip, at_most=trace.cost)),
         budget=driver.budget.variables,
         chip=chip,
     )

@@ -66,10 +66,9 @@ def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, A
         lengths = _chip_lengths(chip, form.size, reads) if chip else SWEEPS if unit else (1,)
         for length in lengths:
             progress(f"Taking {reads:,} reads" + (f" of {length:,} {unit}" if unit else ""))
-            if chip:
-                chip.anneal_time = float(length)
+            anneal = Anneal(reads=reads, sweeps=int(length), microseconds=float(length))
             try:
-                samples = solver.open(given, Anneal(reads, int(length)), positions).sample(given.linear)
+                samples = solver.open(given, anneal, positions).sample(given.linear)
             except SolverError as error:
                 if not runs:
                     raise
@@ -94,11 +93,7 @@ def _chip_lengths(chip: "ChipSolver", qubits: int, reads: int) -> tuple[float, .
     """The lengths brought within the chip's range, once its own timings show that they fit the cap."""
     shortest, longest = chip.chip.properties.get("annealing_time_range", (0.0, np.inf))
     lengths = tuple(dict.fromkeys(min(max(length, shortest), longest) for length in MICROSECONDS))
-    needed = 0.0
-    for length in lengths:
-        chip.anneal_time = length
-        needed += sum(chip.chip.job_seconds(qubits, job, length) for job in chip.split(qubits, reads))
-    check_cap(chip.options, needed)
+    check_cap(chip.options, sum(chip.access_seconds(reads, length, qubits) for length in lengths))
     return lengths
 
 

@@ -26,6 +26,12 @@ FORMULATIONS = {
         path="routing.qubo.directed:Directed",
         chip_jobs=(40, 16),
     ),
+    "blocks": FormulationEntry(
+        title="Blocks",
+        summary="A spin for each city block. The route is the border between up and down.",
+        path="routing.qubo.blocks.model:Blocks",
+        chip_jobs=(9, 64),
+    ),
     "undirected": FormulationEntry(
         title="Undirected edge",
         summary="A variable for each street and junction. It ignores one-way signs.",
@@ -49,4 +55,4 @@ FORMULATIONS = {
     ),
 }
 DEFAULT_FORMULATION = "directed"
-CHIP_FORMULATION = "directed"  # the default for the tuned method on a chip, where it measures best
+CHIP_FORMULATION = "blocks"  # the default for the tuned method on a chip, where it measures best

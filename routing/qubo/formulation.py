@@ -19,6 +19,7 @@ class Request(NamedTuple):
     is_tuned: bool
     hops: int | None  # the user's P
     route_junctions: Callable[[], Array]  # of the best route so far, less the last, by the trip's numbers
+    shapes: Callable[[Piece, Array], tuple[Array, Array]]  # see extract.shapes.arc_shapes
 
 
 class PenaltyTuning(NamedTuple):
@@ -37,6 +38,7 @@ class Formulation(ABC):
     driver: ClassVar[str] = "fixed_penalties"  # the row of `solve.search.DRIVERS` that the tuned method uses
     tuning: ClassVar[PenaltyTuning]  # for that default driver
     variable_order: ClassVar[str] = "from west to east"  # of the first column of `positions`
+    qubits_per_variable: ClassVar[int] = 10  # to set aside on a chip, so that embedding takes only seconds
     takes_negative_cycles: ClassVar[bool] = True
 
     graph: Graph
@@ -90,6 +92,18 @@ class Formulation(ABC):
     @abstractmethod
     def positions(self, xy: Array) -> Array:
         """Where each variable lies, given where each junction does."""
+
+    def regions(self) -> list[Array] | None:
+        """The outline of each variable, if the variables are areas."""
+        return None
+
+    def arcs_of(self, variable: int) -> Array:
+        """The arcs that a variable stands for, or that bound it."""
+        return self.switched_on((np.arange(self.size) == variable).astype(np.int8))
+
+    def decoding_key(self, labels: Sequence[Hashable]) -> dict[str, Any]:
+        """What a reader of an exported model needs, beyond its labels, to turn a sample into streets."""
+        return {}
 
     @abstractmethod
     def paper_penalty(self) -> float:

@@ -1,8 +1,9 @@
 """The table of solvers. Each is imported only when it is used, as Ocean takes a second to load."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Mapping
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from routing.samplers.options import SamplerOptions
@@ -69,8 +70,26 @@ SOLVERS = {
 CALLERS_SAMPLER = SolverEntry(
     title="Your sampler",
     description="a sampler given by the caller",
-    factory="routing.samplers.cpu:callers_sampler",
+    factory="routing.samplers.callers:any_sampler",
 )
+_CALLERS_COMPOSITE = CALLERS_SAMPLER._replace(
+    factory="routing.samplers.callers:CompositeOnChip", is_chip=True, is_metered=True
+)
+
+
+def entry_for(sampler: Any) -> SolverEntry:
+    """The row for a caller's own sampler."""
+    ocean = sys.modules.get("dwave.system")  # if it is not loaded, this is none of its samplers
+    if ocean and isinstance(sampler, ocean.DWaveSampler):
+        return SOLVERS["qpu"]
+    return _CALLERS_COMPOSITE if _has_qpu_inside(sampler) else CALLERS_SAMPLER
+
+
+def _has_qpu_inside(sampler: Any) -> bool:
+    properties = getattr(sampler, "properties", None)
+    if isinstance(properties, Mapping) and properties.get("category") == "qpu":
+        return True
+    return any(map(_has_qpu_inside, getattr(sampler, "children", None) or ()))
 
 
 def make_solver(options: "SamplerOptions", must_stop: Callable[[], bool]) -> "Solver":

@@ -43,10 +43,6 @@ def random_bits(options: SamplerOptions, must_stop: Callable[[], bool]) -> Solve
     return Solver(RandomSampler(), options, must_stop, warm=False)
 
 
-def callers_sampler(options: SamplerOptions, must_stop: Callable[[], bool]) -> Solver:
-    return Solver(options.solver, options, must_stop)
-
-
 class _PathIntegral:
     """D-Wave's path-integral annealer with a falling transverse field. By default it has none."""
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from routing.samplers.catalog import CALLERS_SAMPLER, SOLVERS, SolverEntry
+from routing.samplers.catalog import SOLVERS, SolverEntry, entry_for
 from routing.support.errors import RoutingError
 from routing.support.options import CheckedOptions, Option, declare
 
@@ -89,7 +89,7 @@ class SamplerOptions(CheckedOptions):
 
     @property
     def solver_entry(self) -> SolverEntry:
-        return SOLVERS[self.solver] if isinstance(self.solver, str) else CALLERS_SAMPLER
+        return SOLVERS[self.solver] if isinstance(self.solver, str) else entry_for(self.solver)
 
     @property
     def solver_name(self) -> str:

@@ -17,6 +17,18 @@ class Anneal:
     sweeps: int
     temperatures: tuple[float, float] | None = None
     warm: bool = False  # each read goes on from its last state
+    snapshots: int = 0  # states to record on the way, where the sampler can
+    # For a chip, which has no sweeps or temperatures:
+    microseconds: float | None = None  # in place of the user's anneal time
+    most_copies: int = 1  # side by side; each gives its own reads
+    is_border: bool = (
+        False  # the couplings themselves are the costs, so each part needs the chip's whole range
+    )
+
+
+@dataclass(frozen=True)
+class RecordedSamples(Samples):
+    snapshots: list[Array]  # the same reads' states at evenly spaced moments of the anneal
 
 
 class Session(Protocol):

@@ -3,9 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from routing.extract.piece import Piece
 from routing.extract.sequence import ChosenPiece, PieceChooser
+from routing.extract.shapes import arc_shapes
 from routing.network.trip import Trip
 from routing.qubo.formulation import Formulation, Request
 from routing.samplers.solver import Solver
@@ -15,7 +17,7 @@ from routing.solve.trace import Attempt, Trace
 
 
 class Driver(ABC):
-    def __init__(self, trip: Trip, options: Options, trace: Trace, chip_budget: int | None = None) -> None:
+    def __init__(self, trip: Trip, options: Options, trace: Trace, chip_qubits: int | None = None) -> None:
         self.trip = trip
         self.options = options
         self.trace = trace
@@ -25,13 +27,14 @@ class Driver(ABC):
             is_tuned=options.is_tuned,
             hops=options.hops,
             route_junctions=lambda: trip.tail[self.chooser.known_route()],
+            shapes=partial(arc_shapes, trip),
         )
         self.budget = Budget(
             options,
             trace,
             lambda piece: self.formulations(piece)[0],
             of_formulation=self._formulation.default_budget(self._request),
-            of_chip=chip_budget,
+            of_chip=chip_qubits and chip_qubits // self._formulation.qubits_per_variable,
         )
 
     @abstractmethod

@@ -6,11 +6,11 @@ from itertools import islice
 import numpy as np
 
 from routing.extract.sequence import ChosenPiece
-from routing.samplers.lanes import unpack
 from routing.samplers.session import Anneal
 from routing.samplers.solver import Solver
 from routing.solve.driver import Driver
 from routing.solve.estimate import PAPER_READS
+from routing.solve.sampling import record_frames, sample_afresh
 from routing.solve.trace import Attempt, Trace
 from routing.support.arrays import Array
 
@@ -84,14 +84,9 @@ def _anneal(
             attempt.model, attempt.penalty = model, penalty
     # A chip's ranges, and our temperatures, are in units of the penalty.
     given = model.divided(penalty) if anneal.temperatures or solver.is_chip else model
-    with trace.timing("embed" if solver.is_chip else "build"):
-        session = solver.open(given, anneal, formulation.positions(piece.xy))
-    with trace.timing("anneal"):
-        samples = session.sample(given.linear)
+    reads = sample_afresh(trace, solver, given, anneal)
     with trace.timing("decode"):
-        counts = samples.counts[samples.counts > 0]
-        rows = unpack(samples.states)[samples.counts > 0]
-        routes = [formulation.decode(row) for row in rows]
+        routes = [formulation.decode(row) for row in reads.rows]
         route_costs = np.array([np.inf if arcs is None else piece.cost[arcs].sum() for arcs in routes])
         valid = route_costs < np.inf
         best = int(route_costs.argmin())
@@ -99,6 +94,5 @@ def _anneal(
             trace.offer(route, float(route_costs[best]))
             if not piece.has_choice:
                 trace.prove(float(route_costs[best]))
-        if trace.wants_frame():
-            trace.add_frame(formulation.switched_on(rows[best]), model.energies(rows), valid, counts)
-    trace.end_round(valid, counts)
+        record_frames(trace, reads, best, model, valid)
+    trace.end_round(valid, reads.counts)

@@ -2,6 +2,7 @@
 
 from routing.network.trip import Trip
 from routing.samplers.solver import Solver
+from routing.solve.border_driver import BorderDriver
 from routing.solve.driver import Driver
 from routing.solve.fixed_penalties import PaperDriver, TightPenaltyDriver
 from routing.solve.options import Options
@@ -11,24 +12,28 @@ from routing.support.errors import DoesNotEmbedError, SolverError
 
 # For the tuned method. Each formulation names the one that suits it.
 DRIVERS: dict[str, type[Driver]] = {
+    "borders": BorderDriver,
     "fixed_penalties": TightPenaltyDriver,
     "prices": PricedDriver,
 }
 
 
-def make_driver(trip: Trip, options: Options, trace: Trace, chip_budget: int | None = None) -> Driver:
+def make_driver(trip: Trip, options: Options, trace: Trace, chip_qubits: int | None = None) -> Driver:
     kind = DRIVERS[options.formulation_entry.load().driver] if options.is_tuned else PaperDriver
-    return kind(trip, options, trace, chip_budget)
+    return kind(trip, options, trace, chip_qubits)
 
 
 def search(driver: Driver, solver: Solver) -> None:
     """Leaves its findings in the driver's trace. A solver's failure is raised only if no route came before it."""
     trace = driver.trace
+    trace.is_queued = lambda: solver.is_queued
     for attempt in driver.attempts():
         trace.attempts.append(attempt)
         try:
+            solver.embedding = None
             driver.solve(attempt, solver)
         except SolverError as error:
+            attempt.embedding = solver.embedding
             if not attempt.rounds:
                 trace.attempts.pop()
             if isinstance(error, DoesNotEmbedError) and driver.budget.shrink_below(attempt.formulation.size):
@@ -36,5 +41,6 @@ def search(driver: Driver, solver: Solver) -> None:
             else:
                 trace.fail(error)
             return
+        attempt.embedding = solver.embedding
         if trace.must_stop():
             return

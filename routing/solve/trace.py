@@ -6,13 +6,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from routing.extract.piece import Piece
 from routing.qubo.formulation import Formulation
 from routing.support.arrays import Array
 from routing.support.errors import AllowanceSpentError, DoesNotEmbedError, SolverError
 from routing.support.model import Model
+
+if TYPE_CHECKING:
+    from routing.samplers.chip.embedding import Embedding
 
 T = TypeVar("T")
 
@@ -27,6 +30,7 @@ class Progress(NamedTuple):
     best_cost: float | None
     seconds: float
     embedding: bool
+    queued: bool = False  # a job is waiting for its turn on a real QPU
 
 
 class Round(NamedTuple):
@@ -44,6 +48,8 @@ class Frame:
     energies: Array
     valid: Array
     counts: Array
+    state: Array | None = None  # that read's variables, where `arcs` does not say it all
+    cooling: float | None = None  # how much of the anneal had passed; None for a finished read
 
 
 @dataclass
@@ -57,6 +63,7 @@ class Attempt:
     penalty: float = math.nan
     rounds: int = 0
     best_cost: float = math.inf
+    embedding: "Embedding | None" = None
 
 
 class Trace:
@@ -78,6 +85,7 @@ class Trace:
         self.stopped: str | None = None  # "time_limit", "interrupted", "qpu_time", "embedding" or "solver"
         self.warnings: list[str] = []
         self.record = record
+        self.is_queued: Callable[[], bool] = lambda: False
         self._progress, self._stop = progress, stop
         self._stage = ""
         self.start(None)
@@ -120,6 +128,7 @@ class Trace:
                     best_cost=None if self.route is None else self.cost,
                     seconds=now - self._started,
                     embedding=self._stage == "embed",
+                    queued=self.is_queued(),
                 )
             )
         if self.stopped:

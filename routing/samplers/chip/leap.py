@@ -1,68 +1,67 @@
 """A real QPU, through Ocean's client and its usual configuration. Every wait is bounded."""
 
+import logging
+import math
 import os
 import re
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import dimod
 
 from routing.samplers.chip import cost
 from routing.samplers.chip.chip import Answer, Chip
-from routing.support.errors import SolverError, first_line
+from routing.support.errors import SolverError, first_line, quoted
+
+T = TypeVar("T")
 
 NO_TOKEN = (
     "No D-Wave API token is set; run `dwave config create` or set DWAVE_API_TOKEN, "
     "or use qpu-sim, which needs no account."
 )
-_JOB_SECONDS = 60.0
-_REQUEST_SECONDS = 15.0
+_JOB_SECONDS = 600.0
+_CONNECT_SECONDS = 30.0
+_FAREWELL_SECONDS = 3.0  # for a cancellation, and for closing the client
+_QUEUED_AFTER_SECONDS = 1.0  # every job is pending for a moment
+_LONG_POLL_SECONDS = 30.0  # Ocean's default; the service holds a request for this long while a job is queued
+_LARGEST_FIRST = "-num_active_qubits"
 
 
 def require_token() -> str:
-    from dwave.cloud.config import load_config
-
-    try:
-        token = load_config().get("token")
-    except Exception:  # its message can quote the line that holds the token
-        raise SolverError(
-            "Ocean's configuration cannot be read; "
-            "check DWAVE_CONFIG_FILE and DWAVE_PROFILE, or run `dwave config create`."
-        ) from None
-    if not token:
+    if not (token := _configuration().token):
         raise SolverError(NO_TOKEN)
-    return token
+    return str(token)
 
 
 class LeapChip(Chip):
+    """`sampler` is a caller's own `DWaveSampler`, which stays open. Without one, the configured chip is used."""
+
     simulated = False
 
-    def __init__(self, topology: str | None) -> None:
-        from dwave.system import DWaveSampler
-
-        self._token = require_token()
-        try:
-            self._patience = float(os.environ.get("QROUTE_QPU_TIMEOUT") or _JOB_SECONDS)
-        except ValueError:
-            raise SolverError(
-                "QROUTE_QPU_TIMEOUT is not a number; set it to the seconds to wait for a job."
-            ) from None
-        wanted = {"solver": {"topology__type": topology}} if topology else {}
+    def __init__(self, topology: str | None, sampler: Any = None) -> None:
+        self._is_ours = sampler is None
+        self._token = require_token() if self._is_ours else sampler.client.config.token or ""
+        self._patience = _patience()
+        self._has_said_queued = False
         with self._explained():
-            timeout = min(self._patience, _REQUEST_SECONDS)
-            self._sampler = DWaveSampler(request_timeout=timeout, http_retry_total=1, **wanted)
+            self._sampler = self._connect(topology) if self._is_ours else sampler
             super().__init__(
                 self._sampler.solver.name, self._sampler.to_networkx_graph(), self._sampler.properties
             )
+        if topology not in (None, self.topology):
+            raise SolverError(f"{self.name} is not a {topology} chip; leave the topology out.")
 
     def job_seconds(self, qubits: int, reads: int, anneal_time: float) -> float:
         try:
             return float(self._sampler.solver.estimate_qpu_access_time(qubits, reads, anneal_time)) / 1e6
         except (KeyError, ValueError):  # it publishes no timing model that the client knows
-            return cost.job_seconds(reads, anneal_time)
+            return cost.job_seconds(
+                reads, anneal_time, self.topology, self.properties.get("problem_timing_data")
+            )
 
     def run(
         self,
@@ -71,6 +70,7 @@ class LeapChip(Chip):
         anneal_time: float,
         seed: int,
         must_stop: Callable[[], bool],
+        snapshots: int = 0,
     ) -> Answer:
         offered: dict[str, Any] = {
             "num_reads": reads,
@@ -79,30 +79,79 @@ class LeapChip(Chip):
             "label": "qroute",
         }
         parameters = {name: value for name, value in offered.items() if name in self._sampler.parameters}
-        deadline = time.monotonic() + self._patience
         with self._explained():
             job = self._sampler.solver.sample_bqm(problem, **parameters)
-            while not job.wait(0.1):
-                if must_stop() or time.monotonic() > deadline:
-                    job.cancel()
-                    raise SolverError(
-                        f"A job on {self.name} did not finish in {self._patience:g} s and was cancelled; "
-                        "try later, or raise QROUTE_QPU_TIMEOUT."
-                    )
-            job.result()
+            try:
+                self._wait_for(job, must_stop)
+                job.result()
+            except BaseException:
+                self._cancel(job)
+                raise
+            finally:
+                self.is_queued = False
             used = (job.timing or {}).get("qpu_access_time")
             seconds = used / 1e6 if used else self.job_seconds(problem.num_variables, reads, anneal_time)
             return Answer(job.sampleset, seconds)
 
     def close(self) -> None:
-        def close_quietly() -> None:
+        if self._is_ours:  # the client waits for its open jobs, and one of them may never end
             with suppress(Exception):
-                self._sampler.client.close()
+                _within(_FAREWELL_SECONDS, self._sampler.client.close)
 
-        # The client waits for its open jobs, and one of them may never end.
-        closing = threading.Thread(target=close_quietly, daemon=True)
-        closing.start()
-        closing.join(2)
+    def _connect(self, topology: str | None) -> Any:
+        from dwave.cloud.exceptions import SolverNotFoundError
+        from dwave.system import DWaveSampler
+
+        configured = _configuration()
+        # An argument replaces the configured solver, so it has to repeat it.
+        wanted = {"order_by": _LARGEST_FIRST, **(configured.solver or {})}
+        if topology:
+            wanted["topology__type__eq"] = topology
+        long_poll = max(getattr(configured.polling_schedule, "wait_time", 0), _LONG_POLL_SECONDS)
+        try:
+            return _within(
+                min(self._patience, _CONNECT_SECONDS),
+                lambda: DWaveSampler(solver=wanted, request_timeout=2 * long_poll, http_retry_total=1),
+            )
+        except SolverNotFoundError:
+            if not (topology and configured.solver):
+                raise
+            raise SolverError(
+                f"The solver in Ocean's configuration, {quoted(', '.join(map(str, configured.solver.values())))}, "
+                f"is offline or is not a {topology} chip; leave the topology out, or configure another solver."
+            ) from None
+
+    def _wait_for(self, job: Any, must_stop: Callable[[], bool]) -> None:
+        started = time.monotonic()
+        while not job.wait(0.1):
+            waited = time.monotonic() - started
+            self.is_queued = job.remote_status == "PENDING" and waited > _QUEUED_AFTER_SECONDS
+            if self.is_queued and not self._has_said_queued:
+                self._has_said_queued = True
+                logging.getLogger("routing").info(
+                    f"The job is queued for {self.name}. It is cancelled if it waits more than {self._patience:g} s."
+                )
+            if must_stop():
+                raise SolverError(f"A job on {self.name} was stopped and cancelled; allow more time.")
+            if waited > self._patience:
+                raise SolverError(
+                    f"A job on {self.name} did not finish in {self._patience:g} s and was cancelled; "
+                    "try later, or raise QROUTE_QPU_TIMEOUT."
+                )
+
+    def _cancel(self, job: Any) -> None:
+        """The job's own `cancel` does nothing once a poll has failed, though the job is still in the queue."""
+        from dwave.cloud.api import Problems
+
+        def send() -> None:
+            with Problems.from_config(self._sampler.client.config) as problems:
+                problems.cancel_problems([job.id])
+
+        if job.id is None:
+            job.cancel()
+        elif job.remote_status in ("PENDING", "IN_PROGRESS"):
+            with suppress(Exception):
+                _within(_FAREWELL_SECONDS, send)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -135,3 +184,41 @@ class LeapChip(Chip):
                 f"D-Wave's service cannot be reached or gave no usable answer ({type(error).__name__}); "
                 "check your connection with `dwave ping`."
             ) from None
+
+
+def _configuration() -> Any:
+    from dwave.cloud.config import load_config, validate_config_v1
+
+    try:
+        return validate_config_v1(load_config())
+    except Exception:  # its message can quote the line that holds the token
+        raise SolverError(
+            "Ocean's configuration cannot be read; "
+            "check DWAVE_CONFIG_FILE and DWAVE_PROFILE, or run `dwave config create`."
+        ) from None
+
+
+def _patience() -> float:
+    try:
+        seconds = float(os.environ.get("QROUTE_QPU_TIMEOUT") or _JOB_SECONDS)
+    except ValueError:
+        seconds = math.nan
+    if not seconds > 0:
+        raise SolverError(
+            "QROUTE_QPU_TIMEOUT is not a number above zero; set it to the seconds to wait for a job."
+        )
+    return seconds
+
+
+def _within(seconds: float, call: Callable[[], T]) -> T:
+    """Raises TimeoutError if the call takes longer, and leaves it to a thread that cannot delay our exit."""
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(call())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return outcome.result(seconds)

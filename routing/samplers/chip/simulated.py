@@ -31,7 +31,7 @@ class SimulatedChip(Chip):
     simulated = True
 
     def job_seconds(self, qubits: int, reads: int, anneal_time: float) -> float:
-        return cost.job_seconds(reads, anneal_time)
+        return cost.job_seconds(reads, anneal_time, self.topology)
 
     def run(
         self,
@@ -40,6 +40,7 @@ class SimulatedChip(Chip):
         anneal_time: float,
         seed: int,
         must_stop: Callable[[], bool],
+        snapshots: int = 0,
     ) -> Answer:
         rng, qubits = np.random.default_rng(seed), list(problem.variables)
         biases, (rows, columns, couplings), *_ = problem.to_numpy_vectors(qubits)

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 import routing
-from routing.samplers.chip import embedding
+from routing.samplers.chip import mining
 from routing.support.files import cache_folder
 from tests.samplers.chip.sapi_server import TOKEN, sapi_server
 from tests.towns import grid
@@ -110,8 +110,8 @@ def test_a_model_too_large_for_the_chip_gets_both_sizes(service, la_serena):
 
 def test_embeddings_are_kept_on_disk_and_mended(service, monkeypatch, tmp_path):
     monkeypatch.setenv("QROUTE_CACHE_DIR", str(tmp_path))
-    searches, mine = [], embedding._mine
-    monkeypatch.setattr(embedding, "_mine", lambda *job: searches.append(job) or mine(*job))
+    searches, mine = [], mining.mine
+    monkeypatch.setattr(mining, "mine", lambda *job: searches.append(job) or mine(*job))
     first = run(method="paper")["qpu"]["chain_length_counts"]
     assert (run(method="paper")["qpu"]["chain_length_counts"], len(searches)) == (first, 1)
     [kept] = (cache_folder() / "embeddings").iterdir()
@@ -121,8 +121,8 @@ def test_embeddings_are_kept_on_disk_and_mended(service, monkeypatch, tmp_path):
 
 def test_the_default_budget_shrinks_until_a_piece_embeds(service, monkeypatch, tmp_path):
     monkeypatch.setenv("QROUTE_CACHE_DIR", str(tmp_path))
-    mine = embedding._mine
-    monkeypatch.setattr(embedding, "_mine", lambda job, stop: [] if job["size"] > 80 else mine(job, stop))
+    mine = mining.mine
+    monkeypatch.setattr(mining, "mine", lambda job, stop: [] if job["size"] > 80 else mine(job, stop))
     result = routing.compare(grid(9, 2), 0, 80, solver="qpu", method="paper", seed=1).to_dict()
     assert 40 < result["qubo"]["variables"] <= 80
     assert "did not embed" in result["warnings"][0]

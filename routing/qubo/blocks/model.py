@@ -1,0 +1,244 @@
+"""The block formulation. A street's flow is its base flow, plus the spin on its left, less that on its right."""
+
+import math
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from numbers import Real
+from typing import Any, NamedTuple, Self
+
+import networkx as nx
+import numpy as np
+import shapely
+from scipy import sparse
+
+from routing.extract.graph import Graph
+from routing.extract.piece import Piece
+from routing.qubo.blocks.border import Border, follow, price_reads
+from routing.qubo.blocks.drawing import Drawing
+from routing.qubo.blocks.lines import NoDrawingError
+from routing.qubo.formulation import Formulation, Request, sum_of_costs
+from routing.support.arrays import Array
+from routing.support.errors import quoted
+from routing.support.model import Model
+
+_MOST_SPINS = 5_000  # more, and one border seldom finds its best place
+_ROUNDING = 1e-13  # a coupler this small beside the largest is what is left of terms that cancel
+
+
+class Window(NamedTuple):
+    """Which routes the spins can draw: `walk` is the border when each block has its `height`.
+
+    Spins take the place of the heights of the `free` blocks. The other blocks stay as they are.
+    """
+
+    walk: Array
+    heights: Array
+    free: Array
+
+
+class Blocks(Formulation):
+    driver = "borders"
+    takes_negative_cycles = False
+    qubits_per_variable = 5
+
+    def __init__(self, drawing: Drawing, window: Window | None = None) -> None:
+        """By default every block has a spin, and the spins can draw any route that does not spiral."""
+        self.drawing, self.graph = drawing, drawing.graph
+        self._given_window = window
+        self.size = drawing.block_count if window is None else len(window.free)
+
+    @classmethod
+    def for_piece(cls, piece: Piece, request: Request) -> Sequence[Self]:
+        return [cls(Drawing(piece, lambda arcs: request.shapes(piece, arcs)))]
+
+    @classmethod
+    def for_graph(cls, graph: Graph, given: nx.Graph, hops: int | None) -> Self:
+        xy = np.array([_place(node, attributes) for node, attributes in given.nodes(data=True)])
+        xy = (xy - xy.mean(axis=0)) / (np.ptp(xy, axis=0).max() or 1.0)
+
+        def chords(arcs: Array) -> tuple[Array, Array]:
+            ends = np.column_stack((graph.tail[arcs], graph.head[arcs]))
+            return xy[ends.ravel()], 2 * np.arange(len(arcs) + 1)
+
+        return cls(Drawing(graph, chords))
+
+    @classmethod
+    def untrimmed_size(cls, junctions: int, arcs: int, hops: int | None) -> int:
+        """By Euler's formula, if every street were two-way and none crossed another."""
+        return max(arcs // 2 - junctions + 1, 0)
+
+    @classmethod
+    def default_budget(cls, request: Request) -> int | None:
+        return _MOST_SPINS if request.is_tuned else None
+
+    @cached_property
+    def window(self) -> Window:
+        if self._given_window is not None:
+            return self._given_window
+        walk = self.drawing.any_walk()
+        return Window(walk, self.drawing.heights(walk), np.arange(self.size))
+
+    def holding(self, walk: Array, free: Array | None = None) -> "Blocks":
+        """The window nearest the default one that can draw this walk."""
+        return self._around(walk, self.drawing.heights(walk).clip(0, 1), free)
+
+    def level_with(self, walk: Array, spin: int, free: Array | None = None) -> "Blocks":
+        """The window that draws this walk when all spins are the same. It can add a loop, as at a cloverleaf."""
+        return self._around(walk, np.full(self.drawing.block_count, spin), free)
+
+    def _around(self, walk: Array, heights: Array, free: Array | None) -> "Blocks":
+        free = np.arange(self.drawing.block_count) if free is None else free
+        return Blocks(self.drawing, Window(walk, heights, free))
+
+    def blocks_beside(self, walk: Array, rings: int, share: float = 1.0) -> Array:
+        """The blocks within some rings of a walk. Only `share` of them are given, the smallest first."""
+        drawing = self.drawing
+        near = np.flatnonzero(drawing.blocks_near(walk, rings))
+        costs = self.graph.cost[drawing.street_arcs[drawing.street, 0]] * drawing.share
+        perimeters = np.bincount(drawing.left, np.repeat(costs, 2))[near]
+        return np.sort(near[np.argsort(perimeters, kind="stable")[: math.ceil(share * len(near))]])
+
+    def labels(self, names: Sequence[Hashable]) -> list[Hashable]:
+        return [("block", block) for block in self.window.free.tolist()]
+
+    def short_label(self, label: Any) -> str:
+        return f"b{label[1]}"
+
+    def positions(self, xy: Array) -> Array:
+        return self.drawing.centres[self.window.free]
+
+    def regions(self) -> list[Array]:
+        return [shapely.get_coordinates(self.drawing.outlines[block]) for block in self.window.free]
+
+    def arcs_of(self, variable: int) -> Array:
+        arcs = self.drawing.street_arcs[self.drawing.street[np.flatnonzero(self._left_spin == variable) // 2]]
+        return np.unique(arcs[arcs >= 0])
+
+    def decoding_key(self, labels: Sequence[Hashable]) -> dict[str, Any]:
+        spins = [*labels, None]
+        borders: list[list[dict[str, Any]]] = [[] for _ in self.graph.tail]
+        for step in np.flatnonzero(self.drawing.step_arc >= 0).tolist():
+            left, right = self._left_spin[[step, step ^ 1]]
+            border = {"left": spins[left], "right": spins[right], "flow": int(self._base_flow[step])}
+            borders[self.drawing.step_arc[step]].append(border)
+        return {"borders": borders}
+
+    def paper_penalty(self) -> float:
+        return sum_of_costs(self.graph.cost)
+
+    def build(self, penalty: float | Array, costs: Array | None = None) -> Model:
+        """`penalty`, which may differ from street to street, is the charge for breaking a rule once."""
+        step_costs, turn_costs = self._charges(penalty, costs)
+        base, size = self._base_flow[::2], self.size
+
+        def cost_at(flow: Array) -> Array:
+            return step_costs[::2] * np.maximum(flow, 0) + step_costs[1::2] * np.maximum(-flow, 0)
+
+        # With d = left spin - right spin, a segment costs level + slope d + bend d².
+        level, above, below = cost_at(base), cost_at(base + 1), cost_at(base - 1)
+        slope, bend = (above - below) / 2, (above + below) / 2 - level
+        difference = self._difference
+        # At a crossing, the flow that leaves a street is the flow that joins the other.
+        before = self.drawing.crossings[:, 0]
+        leak, base_leak = difference[before] - difference[before + 1], base[before] - base[before + 1]
+
+        square = difference.T @ (difference * bend[:, None]) + leak.T @ (leak * turn_costs[:, None])
+        linear = square.diagonal() + difference.T @ slope + leak.T @ (2 * turn_costs * base_leak)
+        upper = sparse.triu(square, 1, format="csr").tocoo()
+        kept = np.abs(upper.data) > _ROUNDING * np.abs(upper.data).max(initial=0.0)
+        return Model(
+            linear=np.asarray(linear, float).reshape(size),
+            rows=upper.row[kept].astype(np.int64),
+            columns=upper.col[kept].astype(np.int64),
+            values=2 * upper.data[kept],
+            offset=float(level.sum() + turn_costs @ base_leak**2),
+        )
+
+    def switched_on(self, sample: Array) -> Array:
+        spins = np.append(sample, 0).astype(np.int64)[self._left_spin]
+        flow = self._base_flow + spins - spins.reshape(-1, 2)[:, ::-1].ravel()
+        arcs = self.drawing.step_arc[flow > 0]
+        return np.unique(arcs[arcs >= 0])
+
+    def decode(self, sample: Array) -> Array | None:
+        walk = self.walk(sample)
+        return None if len(self.broken_streets(walk)) else self.arcs_along(walk)
+
+    def walk(self, sample: Array) -> Array:
+        """The steps of a sample's border, legal or not."""
+        return follow(self._border, sample.astype(np.int8))
+
+    def price_reads(self, rows: Array, penalty: float | Array) -> tuple[Array, Array]:
+        """What each read's border costs with its penalties and without its loops, and whether it is a route."""
+        return price_reads(self._border, np.ascontiguousarray(rows, np.int8), *self._charges(penalty))
+
+    def arcs_along(self, walk: Array) -> Array:
+        """The arcs that a walk follows the right way, in whole or in part."""
+        arcs = self.drawing.step_arc[walk]
+        return arcs[(arcs >= 0) & (arcs != np.append(-1, arcs[:-1]))]
+
+    def broken_streets(self, walk: Array) -> Array:
+        """The streets that a walk takes the wrong way, or that it leaves or joins at a bridge."""
+        drawing, turns = self.drawing, self._turns_at_crossings(walk)
+        is_broken = (drawing.step_arc[walk] < 0) | np.append(turns, False) | np.append(False, turns)
+        return np.unique(drawing.street[walk[is_broken] // 2])
+
+    def turns_at_bridge(self, walk: Array) -> bool:
+        return bool(self._turns_at_crossings(walk).any())
+
+    def _turns_at_crossings(self, walk: Array) -> Array:
+        straight_on = walk[:-1] + np.where(walk[:-1] % 2, -2, 2)
+        return (self.drawing.origin[walk[1:]] >= self.graph.count) & (walk[1:] != straight_on)
+
+    def _charges(self, penalty: float | Array, costs: Array | None = None) -> tuple[Array, Array]:
+        """What each step costs, and a turn at each crossing."""
+        drawing = self.drawing
+        costs = self.graph.cost if costs is None else costs
+        penalties = np.broadcast_to(penalty, len(drawing.street_arcs))
+        along, against = drawing.street_arcs.T
+        back = np.where(against >= 0, costs[against], np.abs(costs[along]) + penalties)
+        steps = np.column_stack((costs[along], back))[drawing.street] * drawing.share[:, None]
+        return steps.ravel(), penalties[drawing.street[drawing.crossings]].min(axis=1, initial=np.inf)
+
+    @cached_property
+    def _left_spin(self) -> Array:
+        spin = np.full(self.drawing.block_count + 1, -1)
+        spin[self.window.free] = np.arange(self.size)
+        return spin[self.drawing.left]
+
+    @cached_property
+    def _difference(self) -> sparse.csr_array:
+        """Takes the spins to each segment's left spin less its right."""
+        steps = np.flatnonzero(self._left_spin >= 0)
+        places = steps // 2, self._left_spin[steps]
+        return sparse.csr_array((1.0 - 2 * (steps % 2), places), shape=(len(self.drawing.street), self.size))
+
+    @cached_property
+    def _base_flow(self) -> Array:
+        """Of each step, when every spin is down."""
+        walk, heights, free = self.window
+        lifted = np.append(heights[free], 0)[self._left_spin]
+        flow = self.drawing.flow(walk) - lifted[::2] + lifted[1::2]
+        return np.column_stack((flow, -flow)).ravel()
+
+    @cached_property
+    def _border(self) -> Border:
+        drawing = self.drawing
+        return Border(
+            around=drawing.around,
+            around_starts=drawing.around_starts,
+            origin=drawing.origin.astype(np.int64),
+            arc=drawing.step_arc,
+            left_spin=self._left_spin,
+            base_flow=self._base_flow,
+            junction_count=int(self.graph.count),
+            source=int(self.graph.source),
+            target=int(self.graph.target),
+        )
+
+
+def _place(node: Hashable, attributes: dict[str, Any]) -> tuple[float, float]:
+    x, y = attributes.get("x"), attributes.get("y")
+    if not (isinstance(x, Real) and isinstance(y, Real) and math.isfinite(x) and math.isfinite(y)):
+        raise NoDrawingError(f"the node {quoted(node)} has no finite coordinates")
+    return float(x), float(y)

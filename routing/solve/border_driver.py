@@ -1,0 +1,139 @@
+"""The tuned method for the block model. Every round is one call of the solver, on one of three kinds of model.
+
+- A survey gives every block of a piece a spin.
+- A union holds only the streets of the last round's best routes, so that the solver can pick the best of each.
+- A band gives spins to the blocks beside one route, and holds the rest still.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import cast
+
+import numpy as np
+
+from routing.extract.piece import Piece, cut_piece
+from routing.extract.sequence import ChosenPiece
+from routing.network.trip import Trip
+from routing.qubo.blocks.model import Blocks
+from routing.samplers.solver import Solver
+from routing.solve.border_round import BorderRounds, Borders
+from routing.solve.border_schedules import ON_CHIP, ON_CPU
+from routing.solve.driver import Driver
+from routing.solve.options import Options
+from routing.solve.trace import Attempt, Trace
+from routing.support.arrays import Array
+
+
+class BorderDriver(Driver):
+    _rounds: BorderRounds
+    _borders: Borders  # of the last round
+
+    def __init__(self, trip: Trip, options: Options, trace: Trace, chip_qubits: int | None = None) -> None:
+        super().__init__(trip, options, trace, chip_qubits)
+        self._schedule = ON_CPU if chip_qubits is None else ON_CHIP
+        self._toll = 0.0
+
+    def pieces(self) -> Iterator[ChosenPiece]:
+        likely = self.chooser.likely_ellipse()
+        if self.budget.fits(likely.piece):
+            yield likely
+        for _ in range(self._schedule.most_surveys):
+            cost, last = self.trace.cost, None
+            for last in self.chooser.fitting(self.budget):
+                yield last
+            had_every_street = last is not None and last.bound_outside == math.inf
+            if self.trace.cost == cost < math.inf and not had_every_street:
+                return
+
+    def attempts(self) -> Iterator[Attempt]:
+        trace, schedule = self.trace, self._schedule
+        fruitless = 0
+        refined_cost = math.nan
+        for surveys, (piece, bound_outside) in enumerate(trace.timed("extract", self.pieces())):
+            if not surveys:
+                self._rounds = BorderRounds(self.trip, trace, schedule, piece)
+            self._rounds.raises_everywhere = surveys if trace.route is None else 0
+            cost_before = trace.cost
+            whole = self._blocks_of(piece)
+
+            self._toll = schedule.tolls[surveys % len(schedule.tolls)] if bound_outside == math.inf else 0.0
+            yield Attempt(piece, whole, bound_outside)
+            self._toll = 0.0
+            if trace.bound >= trace.cost:
+                return
+            survey = self._borders
+            yield from self._unions()
+
+            gained_by_breaking = len(survey.cheaper_than(trace.cost)) > 0
+            if gained_by_breaking and whole.turns_at_bridge(lowest := survey.walk(0)):
+                yield from self._loops(piece, whole, lowest)
+            if trace.cost != refined_cost or trace.route is None:
+                yield from self._bands(piece, whole)
+                refined_cost = trace.cost
+
+            if trace.cost < cost_before or gained_by_breaking or trace.route is None:
+                fruitless = 0
+            elif bound_outside >= trace.cost:
+                fruitless += 1
+            if fruitless >= schedule.patience:
+                return
+
+    def solve(self, attempt: Attempt, solver: Solver) -> None:
+        self._borders = self._rounds.run(solver, cast(Blocks, attempt.formulation), self._toll)
+
+    def _unions(self) -> Iterator[Attempt]:
+        for routes in self._schedule.union_routes:
+            cost = self.trace.cost
+            if self._borders.agree_on(cost) or not (union := self._union_of(routes)):
+                return
+            yield union
+            if self.trace.cost == cost:
+                return
+
+    def _union_of(self, routes: int) -> Attempt | None:
+        """It is not reduced, so every choice in it is left to the solver. None if it holds no choice."""
+        while routes:
+            with self.trace.timing("extract"):
+                chosen = np.zeros(len(self.trip.cost), bool)
+                chosen[self.chooser.known_route()] = chosen[self._borders.best_arcs(routes)] = True
+                piece = cut_piece(self.trip, chosen, contract=False)
+            if piece is None or not piece.has_choice:
+                return None
+            blocks = self._blocks_of(piece)
+            if blocks.fits(self.budget.variables or blocks.size):
+                return Attempt(piece, blocks, -math.inf) if blocks.size else None
+            routes //= 2
+        return None
+
+    def _bands(self, piece: Piece, whole: Blocks) -> Iterator[Attempt]:
+        schedule = self._schedule
+        if (walk := self._known_walk(piece, whole)) is None:
+            return
+        free = whole.blocks_beside(walk, schedule.band_rings, schedule.band_share)
+        if 0 < len(free) < whole.size:
+            yield Attempt(piece, whole.holding(walk, free), -math.inf)
+            yield from self._unions()
+        if schedule.always_tries_loops or self._rounds.has_raised_penalties:
+            best = self._known_walk(piece, whole)
+            yield from self._loops(piece, whole, walk if best is None else best)
+
+    def _loops(self, piece: Piece, whole: Blocks, walk: Array) -> Iterator[Attempt]:
+        """Two bands that can add a loop to a walk, one on its left and one on its right."""
+        if len(free := whole.blocks_beside(walk, self._schedule.band_rings)):
+            for spin in (0, 1):
+                yield Attempt(piece, whole.level_with(walk, spin, free), -math.inf)
+                yield from self._unions()
+
+    def _blocks_of(self, piece: Piece) -> Blocks:
+        """The default window, moved as little as it must be to hold the best route."""
+        with self.trace.timing("build"):
+            blocks = cast(Blocks, self.formulations(piece)[0])
+            walk = None if self.trace.route is None else self._known_walk(piece, blocks)
+            return blocks if walk is None else blocks.holding(walk)
+
+    def _known_walk(self, piece: Piece, blocks: Blocks) -> Array | None:
+        """The steps of the known route, if the piece holds it."""
+        junctions = np.append(self.trip.tail[self.chooser.known_route()], self.trip.target)
+        kept = np.searchsorted(piece.junctions, junctions[np.isin(junctions, piece.junctions)])
+        arcs = piece.arcs_along(kept.tolist())
+        return None if arcs is None else blocks.drawing.steps_along(arcs)
