@@ -9,6 +9,7 @@ from routing.samplers.solver import Solver
 from routing.solve.options import Options
 
 PAPER_READS = 100
+_SAMPLED_JUNCTIONS = 2_000
 _CPU_SECONDS_PER_JUNCTION = 5e-5
 _CHIP_SECONDS_PER_JUNCTION = 3e-3  # to embed
 _WAIT_PER_JOB_SECONDS = 0.3  # for a simulation, or for a real chip with no queue
@@ -32,13 +33,15 @@ def describe_estimate(options: Options, solver: Solver | None = None) -> str:
 def wall_seconds(trip: Trip, options: Options) -> float:
     """A rough wait, from the junctions in the circle that the trip spans."""
     ends = trip.xy[[trip.source, trip.target]]
-    near = np.hypot(*(trip.xy - ends.mean(axis=0)).T) <= 0.6 * np.hypot(*(ends[1] - ends[0]))
+    stride = 1 + len(trip.xy) // _SAMPLED_JUNCTIONS
+    from_middle = np.hypot(*(trip.xy[::stride] - ends.mean(axis=0)).T)
+    junctions = stride * np.count_nonzero(from_middle <= 0.6 * np.hypot(*(ends[1] - ends[0])))
     if options.solver_entry.is_chip:
         seconds = _WAIT_PER_JOB_SECONDS * _jobs(options)[0] + _CHIP_SECONDS_PER_JUNCTION * min(
-            near.sum(), 3000
+            junctions, 3000
         )
     else:
-        seconds = _CPU_SECONDS_PER_JUNCTION * near.sum()
+        seconds = _CPU_SECONDS_PER_JUNCTION * junctions
     return float(min(seconds, options.time_limit or np.inf))
 
 

@@ -12,7 +12,7 @@ from routing.solve.trace import Frame, Trace
 from routing.support.arrays import Array
 from routing.support.model import Model
 
-_SNAPSHOTS = 16
+_SNAPSHOTS = 20
 _MOST_ROUNDS_WITH_SNAPSHOTS = 6
 _MOST_SNAPSHOT_VARIABLES = 50_000
 

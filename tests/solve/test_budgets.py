@@ -41,7 +41,7 @@ def test_trimming_is_called_exact_only_when_it_kept_a_best_route(helsinki):
     exact = [result.to_dict()["trimming"]["exact"] for result in results]
     assert set(exact) == {True, False}
     for result, is_exact in zip(results, exact, strict=True):
-        assert is_exact != any("may have lost" in warning for warning in result.warnings)
+        assert is_exact != any("not exact" in warning for warning in result.warnings)
         assert result.gap < 1e-9 or not is_exact
 
 

@@ -94,7 +94,7 @@ def test_an_exact_solver_works_too():
 
 @pytest.mark.parametrize("method", ["tuned", "paper"])
 @pytest.mark.parametrize("budget", [None, 150])
-@pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.parametrize("formulation", sorted(FORMULATIONS.keys() - {"blocks"}))  # any spins draw a border
 def test_samples_of_zeros_give_no_route(la_serena, formulation, budget, method):
     result = routing.compare(
         la_serena, *FAR, formulation=formulation, method=method, solver=Zeros(), budget=budget

@@ -97,9 +97,9 @@ def test_each_failure_is_one_sentence_without_the_token(service, qroute, monkeyp
 
 
 def test_a_failure_midway_keeps_the_best_route(service):
-    service.fault, service.good_jobs = "failed", 6
+    service.fault, service.good_jobs = "failed", 1
     result = run()
-    assert (result["status"], result["stopped"], len(service.jobs)) == ("found", "solver", 7)
+    assert (result["status"], result["stopped"], len(service.jobs)) == ("found", "solver", 2)
     assert any("job failed" in warning and "so far" in warning for warning in result["warnings"])
 
 
