@@ -75,7 +75,7 @@ def _oddities(text: str) -> int:
     for before, sign, after in zip(f" {text}", text, f"{text[1:]} ", strict=False):
         if sign.isascii():
             continue
-        if sign.isalpha() and sign not in _USUAL_SIGNS:
+        if unicodedata.category(sign)[0] in "LM" and sign not in _USUAL_SIGNS:
             is_beside_latin = any(each.isascii() and each.isalpha() for each in (before, after))
             count += sign.isupper() and (before.islower() or (before.isupper() and after.islower()))
             count += sign.islower() and after.isupper()
@@ -83,5 +83,5 @@ def _oddities(text: str) -> int:
         elif sign in _USUAL_SIGNS:
             count += before.isalpha() and after.islower() and sign not in _SIGNS_WITHIN_WORDS
         else:
-            count += not unicodedata.category(sign).startswith("M")
+            count += 1
     return count

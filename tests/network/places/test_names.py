@@ -8,7 +8,7 @@ import routing
 from routing.network.places.names import NameIndex
 from routing.network.places.snap import locate, name_of
 from routing.network.places.streets import find_street, suggest
-from tests.network.testville import NODES, at
+from tests.network.testville import NODES, at, osm_xml
 
 TYPED = {
     "Goethestraße": ["Goethe Str.", "Goethestr", "goethe strasse", "Goethe-Straße"],
@@ -109,3 +109,32 @@ def test_any_text_gives_a_spot_or_a_message(town, monkeypatch):
         except routing.RoutingError:
             continue
     assert 0 < found < 1500
+
+
+def two_names(load, **more):
+    """Mill Lane becomes Quay Road at node 2, where no other street meets it."""
+    ways = {
+        1: ([1, 2], {"highway": "residential", "name": "Mill Lane", **more}),
+        2: ([2, 3], {"highway": "residential", "name": "Quay Road"}),
+        3: ([7, 4, 1], {"highway": "residential", "name": "West Road"}),
+        4: ([1, 5], {"highway": "residential"}),
+    }
+    return load(osm_xml(ways=ways))
+
+
+@pytest.mark.parametrize("text", ["Mill Ln", "Lôn y Felin", "Old Mill Rd", "B4021"])
+def test_a_street_is_found_by_its_other_names_on_its_own_part(load, text):
+    town = two_names(
+        load, **{"name:cy": "Lôn y Felin", "alt_name": "Old Mill Road;Quay Road", "ref": "B 4021"}
+    )
+    spot = locate(town, text, "origin")
+    assert (spot.point, spot.label) == (pytest.approx(at(0, 0.5)), "Mill Lane")
+    assert locate(town, "Quay Road", "origin").point == pytest.approx(at(0, 1.5))
+
+
+def test_streets_cross_only_where_they_have_their_names(load):
+    town = two_names(load)
+    assert locate(town, "Quay Rd & Mill Ln", "origin").point == pytest.approx(NODES[2])
+    assert locate(town, "West Rd & Mill Ln", "origin").point == NODES[1]
+    with pytest.raises(routing.RoutingError, match="do not meet"):
+        locate(town, "West Rd & Quay Rd", "origin")
