@@ -19,7 +19,7 @@ _KNOWN_HEADING = re.compile(
     r"wkt.*|.*geom(etry)?|geom.*|geojson|shape|[uvxyij]|(x|y|lon|lat)(coord|[12])|source|target|src|dst|tail|head"
     r"|from|to|lon|lng|lat|(long|lat)itude|.*(node|vertex)(id)?|cost|weight|length|oneway|highway"
 )
-_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+_LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\ufeff\u200b\u200e\u200f")) | {ord("−"): "-"}
 

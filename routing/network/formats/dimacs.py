@@ -20,7 +20,7 @@ _FORMS = {"a": "a TAIL HEAD COST", "v": "v ID X Y"}
 def read(file: NetworkFile, reading: Reading) -> Town:
     if reading.columns.named:
         reading.refuse_columns("a DIMACS graph")
-    if not (counts := re.search(rb"(?:^|[\r\n])\s*p\s+sp\s+(\d{1,18})\s+(\d{1,18})", file.text)):
+    if not (counts := re.search(rb"(?:^|[\r\n])[ \t]*p\s+sp\s+(\d{1,18})\s+(\d{1,18})", file.text)):
         raise RoutingError(
             f"{reading.name} has no line 'p sp NODES ARCS'; give the .gr file, with its .co beside it."
         )
@@ -70,7 +70,7 @@ def _records(file: NetworkFile, letter: str, count: int) -> Iterator[tuple[float
     limits.check_size(file.name, file.path.stat().st_size, limits.MAX_TEXT_BYTES)
     found = 0
     for number, line in enumerate(
-        re.finditer(r"[^\r\n]*(?:\r*\n|\r|$)", decode(file.path.read_bytes())[0]), 1
+        re.finditer(r"[^\r\n]*(?:\r{0,2}\n|\r|$)", decode(file.path.read_bytes())[0]), 1
     ):
         fields = line[0].strip("\x1a\0").split()
         if not fields or fields[0][0] in "cp":

@@ -10,6 +10,7 @@ import shapely
 from routing.network import limits
 from routing.network.formats import positions
 from routing.network.formats.values import as_number, as_text, as_texts
+from routing.network.formats.well_known import from_wkt
 from routing.network.geometry import great_circle
 from routing.network.parts import GROUND, Parts, number_name_sets
 from routing.network.rules import tags
@@ -182,8 +183,7 @@ def _shapes(name: str, edges: Sequence[Edge], start: Array, end: Array) -> tuple
     """Each edge's line, from its tail to its head."""
     lines = np.fromiter((data.get("geometry") for _, _, data in edges), object, len(edges))
     written = np.array([isinstance(line, str) and bool(line.strip()) for line in lines])
-    with np.errstate(all="ignore"):
-        lines[written] = shapely.from_wkt(lines[written], on_invalid="ignore")
+    lines[written] = np.fromiter(map(from_wkt, lines[written]), object)
     lines[~shapely.is_geometry(lines)] = None
     if (broken := np.flatnonzero(written & shapely.is_missing(lines))).size:
         tail, head, _ = edges[broken[0]]

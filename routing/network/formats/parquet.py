@@ -12,6 +12,7 @@ from routing.network.formats.columns import Reading
 from routing.network.formats.file import NetworkFile
 from routing.network.formats.plain_tables import town_from_plain_table
 from routing.network.formats.tables.build import town_from_table
+from routing.network.formats.well_known import from_wkb
 from routing.network.town import Town
 from routing.support.errors import RoutingError, first_line
 
@@ -39,20 +40,15 @@ def read(file: NetworkFile, reading: Reading) -> Town:
             unwanted = {*_UNUSED, *geo.get("columns", ())}
             table = source.read([name for name in source.schema_arrow.names if name not in unwanted])
         table.validate(full=True)
-        if not geo:
-            records = table.to_pylist()
+        if geo:
+            shapes, crs = _geometry(file, geo)
         else:
-            import geopandas as gpd
-
-            geometry = gpd.read_parquet(file.path, columns=[geo["primary_column"]]).geometry
+            records = table.to_pylist()
     except _FAULTS as error:
         raise _unreadable(reading.name, error) from None
     if not geo:
         return town_from_plain_table(file, reading, records)
-    records_by_batch = _records(reading.name, table, len(geometry))
-    return town_from_table(
-        reading, records_by_batch, geometry.to_numpy(), geometry.crs and geometry.crs.to_wkt()
-    )
+    return town_from_table(reading, _records(reading.name, table, len(shapes)), shapes, crs)
 
 
 def read_records(file: NetworkFile) -> list[dict[str, Any]]:
@@ -62,6 +58,17 @@ def read_records(file: NetworkFile) -> list[dict[str, Any]]:
         return pq.read_table(file.path).to_pylist()
     except _FAULTS as error:
         raise _unreadable(file.name, error) from None
+
+
+def _geometry(file: NetworkFile, geo: dict[str, Any]) -> tuple[list[Any], object]:
+    column = geo["primary_column"]
+    about = geo["columns"][column]
+    crs = json.dumps(about["crs"]) if isinstance(about.get("crs"), dict) else about.get("crs")
+    if about["encoding"].upper() == "WKB":
+        return [from_wkb(each) for each in pq.read_table(file.path, columns=[column])[0].to_pylist()], crs
+    import geopandas as gpd
+
+    return gpd.read_parquet(file.path, columns=[column]).geometry.tolist(), crs
 
 
 def _records(name: str, table: pa.Table, count: int) -> Iterator[dict[str, Any]]:

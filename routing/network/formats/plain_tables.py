@@ -19,6 +19,7 @@ from routing.network.formats.tables.edges import town_from_edge_rows
 from routing.network.formats.tables.ends import end_columns, node_id, read_ends
 from routing.network.formats.tables.table import Table, listed
 from routing.network.formats.values import as_number
+from routing.network.formats.well_known import from_wkb, from_wkt
 from routing.network.town import Town
 from routing.support.arrays import Array
 from routing.support.errors import RoutingError, quoted
@@ -26,7 +27,7 @@ from routing.support.errors import RoutingError, quoted
 Records = Sequence[dict[str, Any]]
 
 _WKT = re.compile(
-    r"\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:LINESTRING|POINT|POLYGON)|GEOMETRYCOLLECTION)\s*(?:Z?M?\s*[(E])",
+    r"\s*(?:SRID=(\d{1,9});)?\s*((?:MULTI)?(?:LINESTRING|POINT|POLYGON)|GEOMETRYCOLLECTION)\s*(?:Z?M?\s*[(E])",
     re.I,
 )
 _HEX_WKB = re.compile(r"(?:\\x)?(0[01][0-9a-f]{40,})", re.I)
@@ -108,19 +109,17 @@ def _is_geometry(value: object) -> bool:
 
 def _shape(value: Any) -> shapely.Geometry | None:
     """From WKT, WKB, PostGIS's forms of them, or GeoJSON; None if it cannot be read."""
+    if not isinstance(value, str):
+        return from_wkb(value) if isinstance(value, bytes) else None
     try:
+        if wkt := _WKT.match(value):
+            shape = from_wkt(value[wkt.start(2) :])
+            return shapely.set_srid(shape, int(wkt[1])) if wkt[1] else shape
+        if wkb := _HEX_WKB.fullmatch(value):
+            return from_wkb(bytes.fromhex(wkb[1]))
         with np.errstate(all="ignore"):
-            if isinstance(value, bytes):
-                return shapely.from_wkb(value)
-            if wkt := _WKT.match(value):
-                if value.upper().count("COLLECTION") > 20:  # deep nesting overflows GEOS's stack
-                    return None
-                shape = shapely.from_wkt(value[wkt.start(2) :])
-                return shapely.set_srid(shape, int(wkt[1])) if wkt[1] else shape
-            if wkb := _HEX_WKB.fullmatch(value):
-                return shapely.from_wkb(wkb[1])
             return geojson_shape(json.loads(value))
-    except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, OverflowError, RuntimeError):
+    except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, OverflowError, RecursionError):
         return None
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from urllib.parse import unquote_plus
 
 _LINK = re.compile(
-    r"[a-z]://|^\W*(?:geo:|www\.|[\w-]+(?:\.[\w-]+)*\.[a-z]{2,}/)|[?&](?:q|ll|query)=|#map=", re.I
+    r"[a-z]://|^\W*(?:geo:|www\.|[\w-]+(?:\.[\w-]+)*\.(?:com|org|net|gl|uk|de|fr|cz|ru)/)|[?&](?:q|ll|query)=|#map=",
+    re.I,
 )
 _NUMBER = r"[-+]?\d{1,3}(?:\.\d+)?(?!\d)"
 _LAT, _LON = rf"(?P<lat>{_NUMBER})", rf"(?P<lon>{_NUMBER})"

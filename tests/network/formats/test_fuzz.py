@@ -9,9 +9,11 @@ import warnings
 import networkx as nx
 import numpy as np
 import pytest
+import shapely
 
 import routing
 from routing.network.formats.sources import read_file
+from routing.network.formats.well_known import from_wkb
 from tests.network.formats import test_costs, test_files, test_overture
 from tests.network.formats.block import block
 from tests.network.testville import geojson, overpass_reply
@@ -125,3 +127,26 @@ def test_a_damaged_file_gives_a_town_or_one_message(tmp_path, name):
             ), seed
     assert messages
     assert not [message for message in messages if "\n" in message or len(message) > 700]
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [
+        "GEOMETRYCOLLECTION(" * 100_000 + "POINT(1 1)" + ")" * 100_000,
+        "010700000001000000" * 100_000 + "010700000000000000",
+        '{""coordinates"":' + "[" * 100_000,
+    ],
+    ids=["WKT", "WKB", "GeoJSON"],
+)
+def test_deeply_nested_geometry_is_refused(load, geometry):
+    with pytest.raises(routing.RoutingError, match=r"Row 5 .* not whole geometry"):
+        load(f'{test_files.csv()}Deep,B,"{geometry}"', "lines.csv")
+
+
+@pytest.mark.parametrize("flavor", ["iso", "extended"])
+@pytest.mark.parametrize("byte_order", [0, 1])
+def test_large_geometry_that_is_not_deep_is_read(flavor, byte_order):
+    points = np.random.default_rng(1).random((200, 3))
+    parts = [shapely.Point(points[0]), shapely.Polygon(points), shapely.MultiLineString([points, points[:2]])]
+    shape = shapely.GeometryCollection(parts)
+    assert from_wkb(shapely.to_wkb(shape, flavor=flavor, byte_order=byte_order)) == shape

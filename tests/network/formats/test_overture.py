@@ -37,7 +37,6 @@ def allowed(**when):
         ([denied(), allowed(mode=["foot", "bus"])], "closed", "closed", "both"),
         ([denied(mode=["vehicle"]), allowed(heading="forward")], "forward", "forward", "both"),
         ([allowed(recognized=["as_private"])], "closed", "closed", "closed"),
-        ([denied(), allowed(using=["at_destination"])], "both", "both", "both"),
         (
             [denied(mode=["hgv"]), denied(during="Su"), denied(vehicle=[{"dimension": "weight"}])],
             *["both"] * 3,
@@ -63,6 +62,12 @@ def test_access_rules(load, rules, drive, bike, walk):
 )
 def test_kinds_of_segment(load, first, expected):
     assert open_ways(load(block(ROAD | first, ROAD))) == expected
+
+
+def test_a_street_for_its_destinations_is_not_for_through_traffic(load):
+    town = load(block(ROAD | {"access_restrictions": [denied(), allowed(using=["at_destination"])]}, ROAD))
+    assert trip_cost(town, A, B) == ROUND
+    assert trip_cost(town, A, at(0, 0.5)) == pytest.approx(192.6, abs=0.1)
 
 
 def test_rules_hold_on_their_own_stretch(load):

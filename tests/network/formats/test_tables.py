@@ -268,3 +268,25 @@ def test_uncut_lines_give_the_routes_of_the_cut_ones(seed):
     start, end = lines[0][0][0], lines[-1][0][1]
     expected = nx.dijkstra_path_length(graph, start, end)
     assert trip_cost(routing.load_network(frame), start, end) == pytest.approx(expected, abs=0.5)
+
+
+def test_a_crescent_does_not_make_every_street_one_way(load):
+    """As in OS Open Roads: ids and lengths, but no directions."""
+    rows = [([A, B], "a", "b", 385), ([B, D, C, A], "b", "a", 1275)]
+    town = load(
+        geojson([(line, {"startNode": u, "endNode": v, "length": metres}) for line, u, v, metres in rows])
+    )
+    assert trip_cost(town, "node:b", "node:a") == 385
+
+
+def test_a_point_that_openstreetmaps_ways_share_is_a_junction(load):
+    lines = [([WEST, MIDDLE, EAST], {"osm_id": 1, "layer": 1}), ([SOUTH, MIDDLE, NORTH], {"osm_id": 2})]
+    assert turns_at_the_middle(load(geojson(lines)))
+
+
+@pytest.mark.parametrize("east", [63.5, 64, 64.5, 65, 128, 199.5])
+@pytest.mark.parametrize("south", [0, -1])
+def test_a_long_line_is_met_anywhere_along_it(load, east, south):
+    long_line = [at(0, step / 100) for step in range(201)]
+    town = load(geojson([(long_line, {}), ([at(south, east / 100), at(1, east / 100)], {})]))
+    assert trip_cost(town, A, at(1, east / 100)) == pytest.approx(3.852 * east + 444.8, abs=0.5)

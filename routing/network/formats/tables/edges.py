@@ -20,9 +20,11 @@ from routing.network.formats.values import as_number
 from routing.network.geometry import distances_along
 from routing.network.rules import tags
 from routing.network.town import Town
+from routing.support.arrays import Array
 
 LENGTH_HEADINGS = ("lengthm|lenm|meters|metres|distancem|distm", "length", "distance|dist|len")
 _LENGTHS_TRIED = 200
+_LISTED_BOTH_WAYS = 0.1  # a smaller share may be parallel streets in an undirected list
 
 
 def town_from_edge_rows(
@@ -74,13 +76,18 @@ def town_from_edge_rows(
 
 
 def _direction_of_rows(table: Table, ends: Sequence[Ends]) -> Direction | None:
-    """A table that lists some streets both ways lists every direction."""
+    """A table that lists many streets both ways lists every direction. A crescent is not its street's way back."""
     pairs = {(tail, head) for tail, head in ends if tail != head}
-    if any((head, tail) in pairs for tail, head in pairs):
+    if is_osmnx_table(table) and any((head, tail) in pairs for tail, head in pairs):
+        return Direction.FORWARD
+    lines = _geometries(table.shapes)
+    sizes = shapely.length(lines).round(9).astype(str).tolist()
+    streets = {(tail, head, size) for (tail, head), size in zip(ends, sizes, strict=True) if tail != head}
+    if sum((head, tail, size) in streets for tail, head, size in streets) > _LISTED_BOTH_WAYS * len(streets):
         return Direction.FORWARD
     if table.reading.mode != "walk":
         table.notes.append(
-            "No column gives a direction and no edge is listed both ways, so the edges are taken as two-way; "
+            "No column gives a direction and few edges are listed both ways, so the edges are taken as two-way; "
             "if each row runs one way, give the columns direction=forward."
         )
     return None
@@ -106,7 +113,7 @@ def _write_lengths(table: Table, *, has_costs: bool) -> None:
             row["length"] = length
 
 
-def _ratio_to_lines(lengths: Sequence[str], shapes: Any) -> float:
+def _ratio_to_lines(lengths: Sequence[str], shapes: Array) -> float:
     ratios = []
     for row in range(0, len(lengths), len(lengths) // _LENGTHS_TRIED + 1):
         if shapely.is_geometry(shapes[row]):
@@ -147,9 +154,15 @@ def _arcs(
     return list(arcs.values())
 
 
-def _line_keys(shapes: Any) -> tuple[list[Any], list[Any]]:
+def _geometries(shapes: Array) -> Array:
+    """A graph's may still be text."""
     lines = shapes.copy()
     lines[~shapely.is_geometry(lines)] = None
+    return lines
+
+
+def _line_keys(shapes: Array) -> tuple[list[Any], list[Any]]:
+    lines = _geometries(shapes)
     return shapely.to_wkb(lines).tolist(), shapely.to_wkb(shapely.reverse(lines)).tolist()
 
 

@@ -17,12 +17,13 @@ from routing.network.formats.tables.table import Row
 from routing.network.geometry import FlatMap
 from routing.network.parts import GROUND
 from routing.network.rules import tags
-from routing.support.arrays import Array, offsets
+from routing.support.arrays import Array, offsets, ranges
 
 _TOUCH_METRES = 0.3
 _HEADROOM_METRES = 3.0  # the least height at which one road can pass over another
 _TALLEST_METRES = 60.0  # a larger gap is a missing height, or a measure in its place
-_QUERY_SIZE = 500
+_QUERY_SIZE = 200
+_RUN_STEPS = 64
 _MOST_ARMS = 12
 
 
@@ -77,14 +78,15 @@ class _Drawing:
         position, line = shapely.get_coordinates(lines, include_z=True, return_index=True)
         self._map = FlatMap(position[0, 1], position[0, 0])
         xy = self._flatten(position)
-        self._flat = shapely.linestrings(xy, indices=line)
-        self._tree = shapely.STRtree(self._flat)
         self._starts = offsets(np.bincount(line))
         # The distance along all lines, end to end with a gap after each, so that one search serves them all.
         steps = np.where(np.diff(line) == 0, np.hypot(*np.diff(xy, axis=0).T), 1.0)
         self._chainage = np.append(0, steps.cumsum())
         self._own = _Points(line, self._chainage - self._chainage[self._starts[line]], position)
+        self._cut_into_runs(xy)
         self._layer = np.array([_layer(row) for row in rows])
+        # In OpenStreetMap a shared point is a junction whatever the layers, as ways that only cross share none.
+        self._is_from_osm = not rows[0].keys().isdisjoint(("osm_id", "osmid", "@id"))
         levels = np.array(end_levels or [(GROUND_LEVEL,) * 2] * len(lines))
         self._end_level = np.unique(levels, return_inverse=True)[1].reshape(-1, 2)
 
@@ -94,26 +96,23 @@ class _Drawing:
         distinct.sort()
         spots, owner = spots[distinct], owner[distinct]
         flat_spots = shapely.points(self._flatten(spots))
-        pairs = self._pairs(flat_spots, "dwithin", _TOUCH_METRES)
-        spot, line = np.hstack(list(pairs))
-        along = shapely.line_locate_point(self._flat[line], flat_spots[spot])
-        at_end = (along < _TOUCH_METRES) | (along > shapely.length(self._flat[line]) - _TOUCH_METRES)
+        spot, run = self._pairs(flat_spots, limits.MAX_SHAPE_POINTS, "dwithin", _TOUCH_METRES)
+        line, along = self._locate(run, flat_spots[spot])
+        length = self._own.along[self._starts[line + 1] - 1]
+        at_end = (along < _TOUCH_METRES) | (along > length - _TOUCH_METRES)
         meets = at_end | (self._layer[line] == 0) | (self._layer[line] == self._layer[owner[spot]])
         return self._new_points(line[meets], along[meets], spots[spot[meets]])
 
     def crossings(self) -> Iterator[_Points]:
+        """Where lines on the ground cross, as points of one line and then of the other."""
+        runs = self._pairs(self._runs, 2 * limits.MAX_JUNCTIONS, "crosses")
+        one, other = self._run_line[runs]
         is_flat = (self._layer == 0) & (self._end_level[:, 0] == self._end_level[:, 1])
-        for one, other in self._pairs(self._flat, "crosses"):
-            level = self._end_level[one, 0] == self._end_level[other, 0]
-            one, other = (
-                each[(one < other) & is_flat[one] & is_flat[other] & level] for each in (one, other)
-            )
-            xy, pair = shapely.get_coordinates(
-                shapely.intersection(self._flat[one], self._flat[other]), return_index=True
-            )
-            for line in (one[pair], other[pair]):
-                along = shapely.line_locate_point(self._flat[line], shapely.points(xy))
-                yield self._new_points(line, along, self._map.unproject(xy)[:, ::-1])
+        is_level = self._end_level[one, 0] == self._end_level[other, 0]
+        runs = runs[:, (one < other) & is_flat[one] & is_flat[other] & is_level]
+        xy, pair = shapely.get_coordinates(shapely.intersection(*self._runs[runs]), return_index=True)
+        for run in runs[:, pair]:
+            yield self._new_points(*self._locate(run, shapely.points(xy)), self._map.unproject(xy)[:, ::-1])
 
     def joined(self, additions: Sequence[_Points]) -> Joined:
         line, along, position = (
@@ -133,7 +132,8 @@ class _Drawing:
         starts = offsets(np.bincount(line))
         level = self._end_level[line, (along > along[starts[1:] - 1][line] / 2).astype(int)]
         node = _number_rows(np.column_stack((place, level)))
-        deck = _decks(node, line, self._flatten(lon_lat), self._layer[line], position[kept, 2])
+        layer = np.zeros_like(line) if self._is_from_osm else self._layer[line]
+        deck = _decks(node, line, self._flatten(lon_lat), layer, position[kept, 2])
         node = _number_rows(np.column_stack((node, deck))) if deck.any() else node
         return Joined(node + 1, starts, lon_lat[np.unique(node, return_index=True)[1], ::-1])
 
@@ -146,18 +146,35 @@ class _Drawing:
         )
         return _Points(line, along, np.column_stack((lon_lat, height)))
 
-    def _pairs(self, shapes: Array, predicate: str, distance: float | None = None) -> Iterator[Array]:
-        """A few shapes at a time, so that a heap of overlapping lines is refused before it fills the memory."""
+    def _cut_into_runs(self, xy: Array) -> None:
+        """Short runs that overlap by a step, as a search that meets a long line costs all of its points."""
+        sizes = np.diff(self._starts)
+        counts = np.maximum(1, -(-(sizes - 2) // _RUN_STEPS))
+        self._run_line = np.repeat(np.arange(len(sizes)), counts)
+        first = self._starts[self._run_line] + _RUN_STEPS * ranges(np.zeros_like(counts), counts)
+        run_sizes = np.minimum(_RUN_STEPS + 2, self._starts[self._run_line + 1] - first)
+        owner = np.repeat(np.arange(len(first)), run_sizes)
+        self._runs = shapely.linestrings(xy[ranges(first, run_sizes)], indices=owner)
+        self._run_start = self._own.along[first]
+        self._tree = shapely.STRtree(self._runs)
+
+    def _locate(self, run: Array, points: Array) -> tuple[Array, Array]:
+        """The line of each run, and how far along that line each point is."""
+        return self._run_line[run], self._run_start[run] + shapely.line_locate_point(self._runs[run], points)
+
+    def _pairs(self, shapes: Array, limit: int, predicate: str, distance: float | None = None) -> Array:
+        """The shapes, and the runs that they meet. A heap of overlapping lines is refused before it fills memory."""
+        found = []
         count = 0
         for first in range(0, len(shapes), _QUERY_SIZE):
             pairs = self._tree.query(
                 shapes[first : first + _QUERY_SIZE], predicate=predicate, distance=distance
             )
-            count += pairs.shape[1]
-            limit = limits.MAX_SHAPE_POINTS if distance else 2 * limits.MAX_JUNCTIONS
-            limits.check_count(count, limit, "points where lines meet")
             pairs[0] += first
-            yield pairs
+            found.append(pairs)
+            count += pairs.shape[1]
+            limits.check_count(count, limit, "points where lines meet")
+        return np.hstack(found)
 
 
 def _layer(row: Row) -> int:

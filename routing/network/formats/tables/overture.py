@@ -66,6 +66,8 @@ def set_aside(records: Iterable[Record], nested: list[Record]) -> Iterator[Recor
 
 
 def is_overture(table: Table) -> bool:
+    if table.find("oneway"):
+        return False
     subtypes = set(table.column("subtype")) - {""}
     has_own_columns = table.headings.keys() & {"connectors", "access_restrictions"}
     return "class" in table.headings and bool(
@@ -76,6 +78,8 @@ def is_overture(table: Table) -> bool:
 def cut_segments(table: Table, nested: list[Record]) -> Pieces:
     if table.reading.columns.named:
         table.reading.refuse_columns("Overture data")
+    if "access_restrictions" not in table.headings and table.reading.mode != "walk":
+        table.notes.append("The segments have no 'access_restrictions', so every street is two-way.")
     rows: list[Row] = []
     lines: list[Array] = []
     ends: list[Ends] = []
@@ -86,6 +90,9 @@ def cut_segments(table: Table, nested: list[Record]) -> Pieces:
     try:
         for number, (row, record, shape) in enumerate(zip(table.rows, nested, table.shapes, strict=True), 1):
             segment = {key: _parsed(value) for key, value in record.items()}
+            segment.setdefault(
+                "names", {"primary": row.get("names.primary") or row.get("name")}
+            )  # if flattened
             connectors = {
                 float(each["at"]): str(each["connector_id"]) for each in segment.get("connectors") or ()
             }

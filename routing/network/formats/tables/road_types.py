@@ -211,8 +211,8 @@ def _fault(row: Row, mode: str) -> str:
 
 def _chosen(faults: list[str], what: str, notes: list[str]) -> list[bool]:
     if counts := Counter(filter(None, faults)):
-        reasons = ", ".join(f"{count:,} {fault}" for fault, count in sorted(counts.items(), reverse=True))
-        notes.append(f"Left out {counts.total():,} of {len(faults):,} {what}: {reasons}.")
+        reasons = "; ".join(f"{fault}: {count:,}" for fault, count in sorted(counts.items(), reverse=True))
+        notes.append(f"Left out {counts.total():,} of {len(faults):,} {what} ({reasons}).")
     return [not fault for fault in faults]
 
 

@@ -37,7 +37,7 @@ def keep_lines(table: Table, to_degrees: Conversion) -> list[int]:
     if rings and table.reading.mode != "walk":
         table.notes.append(
             f"Roads drawn as polygons ({rings:,}) run the way that their outlines do, "
-            "which some converters turn anticlockwise."
+            "which shapefiles and some converters may reverse."
         )
 
     points = shapely.get_coordinates(shapes[kept], include_z=True)
