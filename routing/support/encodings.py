@@ -20,7 +20,10 @@ _CODE_PAGES = [
     *_RARE_PAGES,
 ]
 _WORD = re.compile(r"[^\W\d_]+")
-_ACCENTED_RUN = re.compile("[\u00c0-\u024f]{4}")
+# Four accented Latin letters, half-width katakana, or Hangul beside a Chinese character.
+_UNLIKELY_RUN = re.compile(
+    r"[\u00c0-\u024f]{4}|[\uff61-\uff9f]|[\uac00-\ud7a3][\u4e00-\u9fff]|[\u4e00-\u9fff][\uac00-\ud7a3]"
+)
 _USUAL_SIGNS = "’\u2018“”„«»–—…°ºª·•€£\u00a0\u00b4"
 _SIGNS_WITHIN_WORDS = "’·\u00a0\u00b4"
 
@@ -71,7 +74,7 @@ def _code_page(data: bytes, known: str) -> str:
 
 def _oddities(text: str) -> int:
     """How often the text has what writing does not: a capital or a symbol inside a word, or a mix of scripts."""
-    count = len(_ACCENTED_RUN.findall(text))
+    count = len(_UNLIKELY_RUN.findall(text))
     for before, sign, after in zip(f" {text}", text, f"{text[1:]} ", strict=False):
         if sign.isascii():
             continue

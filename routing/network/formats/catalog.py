@@ -49,7 +49,7 @@ FORMATS = (
     Format(
         title="GeoJSON, Esri JSON, an Overpass reply",
         suffixes=("geojson", "json", "geojsonl", "geojsons", "geojsonseq", "ndjson", "esrijson"),
-        recognises=lambda file: re.match(rb"\x1e?(\{|\[\s*\{)", file.text),
+        recognises=lambda file: re.match(rb"((//|```).*\s+)?\x1e?(\{|\[\s*\{)", file.text),
         reader="json_files:read",
         max_bytes=limits.MAX_TEXT_BYTES,
     ),

@@ -21,6 +21,8 @@ _KNOWN_HEADING = re.compile(
 )
 _LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
+_DECIMAL_POINT = re.compile(r"[-+]?\d+\.\d+")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\ufeff\u200b\u200e\u200f")) | {ord("−"): "-"}
 
 
@@ -58,10 +60,6 @@ def read_rows(file: NetworkFile, reading: Reading, notes: list[str]) -> list[dic
                     f"quote any cell that holds {separator!r}."
                 )
             if any(cells) and cells != headings:
-                if separator != ",":
-                    cells = [
-                        each.replace(",", ".") if _DECIMAL_COMMA.fullmatch(each) else each for each in cells
-                    ]
                 rows.append(dict(zip(headings, cells, strict=False)))
     except csv.Error:
         raise RoutingError(
@@ -70,7 +68,19 @@ def read_rows(file: NetworkFile, reading: Reading, notes: list[str]) -> list[dic
         ) from None
     if not rows:
         raise RoutingError(f"{file.name} has a header but no rows; export it again.")
+    for heading in dict.fromkeys(headings) if separator != "," and "," in text else ():
+        _replace_decimal_commas(rows, heading, separator)
     return rows
+
+
+def _replace_decimal_commas(rows: list[dict[str, str]], heading: str, separator: str) -> None:
+    """Where the comma may mark thousands it stays, so that the cell is refused if it is needed as a number."""
+    with_comma = [row for row in rows if _DECIMAL_COMMA.fullmatch(row.get(heading, ""))]
+    if not with_comma or any(_DECIMAL_POINT.fullmatch(row.get(heading, "")) for row in rows):
+        return
+    if separator == ";" or not all(_THOUSANDS.fullmatch(row[heading]) for row in with_comma):
+        for row in with_comma:
+            row[heading] = row[heading].replace(",", ".")
 
 
 def _lines(text: str, separator: str) -> Iterator[str]:

@@ -130,6 +130,8 @@ def test_an_edge_list_says_how_its_direction_was_taken(load, tmp_path):
         ("u,v,weight\n1,2,-1", NODES, "Row 1 .* '-1' in 'weight'"),
         ("u,v,weight\n1,2,3\n2,4,", NODES, "Row 2 .* nothing in 'weight'"),
         ('u,v,weight\n1,2,"1,234"', NODES, "written like 1234.5"),
+        ("u\tv\tweight\n1\t2\t1,234", NODES, "written like 1234.5"),
+        ("u;v;weight\n1;2;1.234\n2;4;7,5", NODES, "written like 1234.5"),
         ("u,v,weight\n1,9,3", NODES, "node 9, which is not listed"),
         ("u,v,weight\n1,2,3", NODES + "1,0,0", "node '1' at two places"),
         ("u,v,weight\n1,2,3", "id,x\n1,2", "needs id, x and y"),

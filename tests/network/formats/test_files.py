@@ -46,7 +46,8 @@ def esri(**changes):
 def kml(attribute='<ExtendedData><Data name="oneway"><value>{}</value></Data></ExtendedData>'):
     marks = (
         f"<Folder><name>Roads</name><Placemark><name>{row['name']}</name>{attribute.format(row['oneway'])}<LineString>"
-        f"<coordinates>{' '.join(f'{lon},{lat},0' for lat, lon in line)}</coordinates></LineString></Placemark></Folder>"
+        f"<coordinates>{' '.join(f'{lon},{lat},0' for lat, lon in line)}</coordinates></LineString></Placemark>"
+        "</Folder>"
         for line, row in zip(LINES, ROWS, strict=True)
     )
     root = '<?xml version="1.0"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'

@@ -34,6 +34,8 @@ def test_windows_1252_is_the_likeliest(name, streets):
         ("Невский проспект", "cp1251", False),
         ("Πανεπιστημίου", "cp1253", True),
         ("東京駅から新宿駅まで", "cp932", False),
+        ("北京市朝阳区建国路", "gb18030", False),
+        ("서울특별시 세종대로", "cp949", False),
     ],
 )
 def test_another_code_page_wins_on_evidence(name, encoding, is_a_street):
