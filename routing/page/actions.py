@@ -8,7 +8,6 @@ from typing import Any
 from routing.comparison.result import Result
 from routing.network.places.streets import suggest
 from routing.network.rules import tags
-from routing.network.town import Town
 from routing.page import board, lessons, towns
 from routing.page.faults import ForgottenError
 from routing.page.link import read_link
@@ -59,10 +58,8 @@ def start_qpu(visit: Visit, asked: Asked) -> None:
 
 
 def streets(visit: Visit, _: Asked) -> str:
-    return streets_json(_comparison(visit).link.town)
+    town = _comparison(visit).link.town
 
-
-def streets_json(town: Town) -> str:
     def build() -> str:
         return json.dumps({"key": board.town_key(town), **scene.streets(town)}, separators=(",", ":"))
 

@@ -19,14 +19,10 @@ def import_page() -> None:
 def warm_up() -> None:
     import_page()
     from routing.comparison.run import load_kernels
-    from routing.page import actions, stories, towns
-    from routing.page.journey import Journey
-    from routing.solve.options import Options
+    from routing.page import actions
 
-    with suppress(RoutingError):  # the first visitor is told
-        town = towns.load(towns.home_name())
-        actions.streets_json(town)
-        Journey(town, stories.example_ends(town)).baseline(
-            Options()
-        )  # builds what the town keeps for any trip
+    # A visit with no annealer builds all that the town keeps for any trip. The first visitor is told of any fault.
+    with suppress(RoutingError):
+        actions.perform("compare", "warm-up", {"link": {"solvers": ""}, "turn": 0, "knownRoutes": []})
+        actions.perform("streets", "warm-up", {})
     load_kernels()

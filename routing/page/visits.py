@@ -78,6 +78,7 @@ class Visit:
             for run in sorted(comparison.runs, key=_place_in_queue):
                 run.take_turn()
 
+        self.last_seen = time.monotonic()  # its request may have waited long for a town
         threading.Thread(target=work, daemon=True).start()
 
     def run_with_key(self, key: str) -> Run:

@@ -46,10 +46,11 @@ function draw(news, routes, { isNew, reframe }) {
 }
 
 async function loadStreets() {
+  const key = townKey;
   try {
     const data = await ask("streets");
-    if (data.key !== townKey) return;
-    townMap.setTown(new Town(data));
+    if (data.key === townKey) townMap.setTown(new Town(data));
+    else if (key === townKey) townKey = null; // the server had moved on to another town
     stage.refresh();
   } catch (error) {
     townKey = null; // so that the next change asks again

@@ -93,7 +93,7 @@ class Stage {
   subjects() {
     const { needsChip, takesDijkstra } = VIEWS[this.view];
     const rows = this.board.rows.filter((row) => row.state === "done" && (takesDijkstra || row.run) && (row.isChip || !needsChip));
-    const preferred = takesDijkstra ? rows[0] : rows.findLast((row) => row.isChip) || rows[0];
+    const preferred = (!takesDijkstra && rows.findLast((row) => row.isChip && !row.isCutShort)) || rows[0];
     return { rows, subject: rows.find((row) => row.id === this.chosenRow) || preferred };
   }
 
