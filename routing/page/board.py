@@ -176,7 +176,7 @@ def _status(row: Row, state: State, *, miles: bool) -> dict[str, Any]:
         return {"status": "Stopped before its turn."}
     if state not in (State.WAITING, State.RUNNING):
         return {"status": run.message}
-    expected = getattr(estimate, "wall_seconds", lambda *_: 3.0)(run.trip, run.options)
+    expected = estimate.wall_seconds(run.trip, run.options)
     usual = f"about {words.duration(max(expected, 1))}"
     if state == State.WAITING:
         return {

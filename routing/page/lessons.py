@@ -43,11 +43,12 @@ def of_solve(result: Result, *, miles: bool) -> dict[str, Any]:
 def of_piece(result: Result, piece: int) -> dict[str, Any]:
     attempt = result.trace.attempts[piece]
     places = attempt.formulation.positions(attempt.piece.xy)
+    order = np.argsort(places[:, 0], kind="stable")
     return {
-        "matrix": attempt.model and _matrix(attempt.model, np.argsort(places[:, 0], kind="stable")),
+        "matrix": _matrix(attempt.model, order) if attempt.model and len(order) else None,
         "variableOrder": attempt.formulation.variable_order,
         "energies": _energies(result, piece),
-        "chip": _chip(result, attempt, places) if getattr(attempt, "embedding", None) else None,
+        "chip": _chip(result, attempt, places),
     }
 
 
@@ -74,9 +75,7 @@ def _matrix(model: Model, order: np.ndarray) -> dict[str, Any]:
 
 def _energies(result: Result, piece: int) -> dict[str, Any] | None:
     """A histogram of the piece's recorded reads, apart for those that hold a route."""
-    frames = [
-        each for each in result.trace.frames if each.piece == piece and getattr(each, "cooling", None) is None
-    ]
+    frames = [each for each in result.trace.frames if each.piece == piece and each.cooling is None]
     if not frames:
         return None
     energies = np.concatenate([frame.energies for frame in frames])
@@ -93,9 +92,10 @@ def _energies(result: Result, piece: int) -> dict[str, Any] | None:
     }
 
 
-def _chip(result: Result, attempt: Attempt, places: np.ndarray) -> dict[str, Any]:
+def _chip(result: Result, attempt: Attempt, places: np.ndarray) -> dict[str, Any] | None:
     embedding = attempt.embedding
-    assert embedding
+    if not (embedding and embedding.layout):  # a chip of an unknown kind cannot be drawn
+        return None
     variables = range(attempt.formulation.size)
     return {
         "layout": {int(qubit): [round(x, 4), round(y, 4)] for qubit, (x, y) in embedding.layout.items()},

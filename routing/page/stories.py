@@ -8,8 +8,7 @@ from routing.network.connectivity import core
 from routing.network.town import Town
 from routing.network.trip import example_trip
 
-_EXAMPLE_JUNCTIONS = 3000  # a town's worth; in a city, the example keeps to the middle
-_NEIGHBOURHOOD_JUNCTIONS = 700
+_DISTRICT_JUNCTIONS = 600  # few enough for the simulated chip to finish in seconds, and for blocks to be seen
 _FEW_STREETS_JUNCTIONS = 200  # a control that finds nothing is slow to give up on more
 
 
@@ -27,7 +26,7 @@ STORIES = {
             "One annealer, two methods. The paper's penalty for a broken route dwarfs the streets' lengths, so a "
             "route can freeze before it feels them. Ours is small, and retuned between rounds."
         ),
-        junctions=_NEIGHBOURHOOD_JUNCTIONS,
+        junctions=_DISTRICT_JUNCTIONS,
         solvers="sa,sa:paper",
     ),
     "town": Story(
@@ -45,7 +44,7 @@ STORIES = {
             "The same simulated chip, with and without a budget of 30 variables. On a budget, the trip is solved "
             "piece by piece, and the best route may lie in none of them. Variables shows each piece."
         ),
-        junctions=_NEIGHBOURHOOD_JUNCTIONS,
+        junctions=_DISTRICT_JUNCTIONS,
         solvers="qpu-sim,qpu-sim:30",
     ),
     "controls": Story(
@@ -60,7 +59,7 @@ STORIES = {
 }
 
 
-def example_ends(town: Town, junctions: int | None = _EXAMPLE_JUNCTIONS) -> tuple[str, str]:
+def example_ends(town: Town, junctions: int | None = _DISTRICT_JUNCTIONS) -> tuple[str, str]:
     """Two connected points, as text, on either side of so many junctions in the middle of the town."""
     origin, destination = example_trip(town)
     if junctions and len(core(town)) > junctions:

@@ -25,11 +25,12 @@ def search(trip: Trip) -> dict[str, Any]:
 
 def anneal(result: Result, *, miles: bool = False) -> dict[str, Any]:
     trip = result.trip
-    return {
-        "parts": scene.part_streets(trip),
-        "pieces": [_piece(trip, attempt) for attempt in result.trace.attempts],
-        "frames": [_frame(result, frame, miles=miles) for frame in _kept_frames(result.trace.frames)],
-    }
+    pieces = [_piece(trip, attempt) for attempt in result.trace.attempts]
+    frames = [
+        _frame(result, frame, has_blocks=bool(pieces[frame.piece]["blocks"]), miles=miles)
+        for frame in _kept_frames(result.trace.frames)
+    ]
+    return {"parts": scene.part_streets(trip), "pieces": pieces, "frames": frames}
 
 
 def streets_of(trip: Trip, attempt: Attempt, arcs: Array) -> list[int]:
@@ -39,7 +40,7 @@ def streets_of(trip: Trip, attempt: Attempt, arcs: Array) -> list[int]:
 
 def _piece(trip: Trip, attempt: Attempt) -> dict[str, Any]:
     town = trip.town
-    rings = getattr(attempt.formulation, "regions", lambda: None)()
+    rings = attempt.formulation.regions()
     return {
         "variables": attempt.formulation.size,
         "streets": streets_of(trip, attempt, np.arange(len(attempt.piece.tail))),
@@ -49,23 +50,20 @@ def _piece(trip: Trip, attempt: Attempt) -> dict[str, Any]:
 
 def _kept_frames(frames: list[Frame]) -> list[Frame]:
     """Up to the last finished round that held a route, if any did."""
-    held = [
-        at for at, frame in enumerate(frames) if getattr(frame, "cooling", None) is None and frame.valid.any()
-    ]
+    held = [at for at, frame in enumerate(frames) if frame.cooling is None and frame.valid.any()]
     frames = frames[: held[-1] + 1] if held else frames
     stride = 1 + sum(len(frame.arcs) for frame in frames) // _MOST_ARCS
     return frames[::-stride][::-1]
 
 
-def _frame(result: Result, frame: Frame, *, miles: bool) -> dict[str, Any]:
+def _frame(result: Result, frame: Frame, *, has_blocks: bool, miles: bool) -> dict[str, Any]:
     attempt = result.trace.attempts[frame.piece]
-    has_blocks = getattr(attempt.formulation, "regions", lambda: None)() is not None
     return {
         "piece": frame.piece,
-        "isFinished": getattr(frame, "cooling", None) is None,
+        "isFinished": frame.cooling is None,
         "label": _label(result, frame, miles=miles),
         "on": streets_of(result.trip, attempt, frame.arcs),
-        "up": np.flatnonzero(frame.state).tolist() if has_blocks else [],
+        "up": np.flatnonzero(frame.state).tolist() if has_blocks and frame.state is not None else [],
     }
 
 
@@ -75,7 +73,7 @@ def _label(result: Result, frame: Frame, *, miles: bool) -> str:
     place = f"Round {frame.round:,} of {rounds:,}"
     if len(trace.attempts) > 1:
         place += f", piece {frame.piece + 1}"
-    if getattr(frame, "cooling", None) is not None:
+    if frame.cooling is not None:
         return f"{place}: cooling, {frame.cooling:.0%} through the anneal"
     best = trace.rounds[frame.round - 1].best_cost
     if best == math.inf:

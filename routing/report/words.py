@@ -163,11 +163,15 @@ def chip(result: Result) -> str | None:
     if not (used := result.chip):
         return None
     time = "would use" if used["simulated"] else "used"
+    jobs = f"{count(used['submissions'], 'submission')} {time} {used['access_seconds']:.2g} s of access time."
+    if not used["physical_qubits"]:  # a caller's own sampler tells no more
+        return jobs
+    copies = f"{used['copies']} copies, each on " if used["copies"] > 1 else ""
     return (
-        f"{used['physical_qubits']:,} of {used['chip_qubits']:,} qubits, "
+        f"{copies}{used['physical_qubits']:,} of {used['chip_qubits']:,} qubits, "
         f"in chains of {used['mean_chain_length']:.1f} on "
         f"average and {used['max_chain_length']} at most; {used['chain_break_fraction']:.1%} of chains broke. "
-        f"{count(used['submissions'], 'submission')} {time} {used['access_seconds']:.2g} s of access time."
+        f"{jobs}"
     )
 
 
@@ -209,7 +213,7 @@ def place(spot: Spot, *, miles: bool = False) -> str:
 
 def progress(now: Progress, unit: str, *, miles: bool = False) -> str:
     found = "no route yet" if now.best_cost is None else f"best {cost(now.best_cost, unit, miles=miles)}"
-    if getattr(now, "queued", False):
+    if now.queued:
         return f"Waiting in D-Wave's queue: {found} ({now.seconds:.1f} s)"
     if now.embedding:
         return f"Laying {count(now.variables, 'variable')} out on the chip: {found} ({now.seconds:.1f} s)"

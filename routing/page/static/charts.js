@@ -47,7 +47,7 @@ function energyChart({ edges, valid, invalid }, { dijkstraCost, unit }, colours)
   const marks = (x, y) => {
     const bar = (bin, from, count, fill) => {
       const width = Math.max(2, x(edges[bin + 1]) - x(edges[bin]) - 1), height = Math.max(1, y(from) - y(from + count));
-      const title = svg("title", {}, `${grouped(count)} reads`);
+      const title = svg("title", {}, counted(count, "read"));
       return count > 0 && svg("rect", { x: x(edges[bin]), y: y(from) - height, width, height, fill, "data-reads": count }, title);
     };
     return [

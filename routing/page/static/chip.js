@@ -1,5 +1,7 @@
 // A model as it lies on the chip. Each variable is a chain of qubits, in the colour that it has on the map.
 
+const MAGNIFIED_QUBITS = 14; // along each side of the picture, at least
+
 class ChipPicture {
   // `onPoint(variable)` hears which chain is under the pointer, or null.
   constructor({ layout, couplers, copies, places }, onPoint) {
@@ -15,19 +17,26 @@ class ChipPicture {
     this.element = html("div.chip", { role: "img", ariaLabel: "The model on the chip" }, this.base, this.overlay);
     this.element.onpointermove = this.element.onpointerdown = (event) => onPoint(this.variableAt(event.offsetX, event.offsetY));
     this.element.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && onPoint(null));
-    this.showWhole(true);
+    this.whole = L.bounds(Object.values(layout));
+    this.follow(Math.floor(places.length / 2));
     new ResizeObserver(() => this.paint()).observe(this.element);
   }
 
-  // The whole chip, or only as much as the first copy of the model takes.
-  showWhole(isWhole) {
-    const places = isWhole ? Object.values(this.layout) : this.copies[0].flat().map((qubit) => this.layout[qubit]);
-    this.bounds = L.bounds(places);
+  magnify(isMagnified) {
+    this.isMagnified = isMagnified;
+    this.follow(this.lit);
     this.paint();
   }
 
+  // When magnified, the picture is centred on a variable's chain in the first copy.
+  follow(variable) {
+    if (variable === null) return;
+    this.focus = L.bounds(this.copies[0][variable].map((qubit) => this.layout[qubit]));
+    if (this.isMagnified) this.paint();
+  }
+
   pixel(qubit) {
-    const [x, y] = this.layout[qubit], centre = this.bounds.getCenter();
+    const [x, y] = this.layout[qubit], { centre } = this;
     return L.point(this.side / 2 + (x - centre.x) * this.scale, this.side / 2 - (y - centre.y) * this.scale);
   }
 
@@ -42,10 +51,11 @@ class ChipPicture {
   paint() {
     this.side = this.element.clientWidth;
     if (!this.side) return;
-    const all = L.bounds(Object.values(this.layout)).getSize(), size = this.bounds.getSize();
+    const shown = this.isMagnified ? this.focus : this.whole, all = this.whole.getSize(), size = shown.getSize();
     const spacing = Math.sqrt((all.x * all.y) / Object.keys(this.layout).length);
-    this.scale = this.side / (Math.max(size.x, size.y) + 4 * spacing);
-    this.radius = Math.min(5, 0.36 * spacing * this.scale);
+    this.centre = shown.getCenter();
+    this.scale = this.side / (Math.max(size.x, size.y, MAGNIFIED_QUBITS * spacing) + 4 * spacing);
+    this.radius = Math.min(4.5, 0.36 * spacing * this.scale);
     const context = this.clear(this.base);
     this.dots(context, Object.keys(this.layout), themeColour("--minor"), 0.55 * this.radius);
     context.globalAlpha = 0.3;

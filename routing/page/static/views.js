@@ -20,9 +20,9 @@ function openVariables({ row, solve, recording, piece, details, townMap }) {
     pen.stroke(recording.streets, others, { colour: row.colour, width, opacity: 0.25 });
     pen.stroke(recording.streets, streets, { colour: row.colour, width });
   });
-  const count = grouped(variables), { matrix } = details;
+  const count = counted(variables, "variable"), { matrix } = details;
   return [
-    html("h2", blocks ? `${count} blocks became variables` : `These streets became ${count} variables`),
+    html("h2", blocks ? `These blocks became ${count}` : `These streets became ${count}`),
     html(
       "p",
       blocks
@@ -39,7 +39,7 @@ function openVariables({ row, solve, recording, piece, details, townMap }) {
         matrixChart(matrix),
         html(
           "div",
-          html("p.soft", `All that the solver is told: ${count} variables, ${details.variableOrder}, and ${grouped(matrix.couplers)} couplers between pairs of them.`),
+          html("p.soft", `All that the solver is told: ${count}, ${details.variableOrder}, and ${counted(matrix.couplers, "coupler")} between pairs of them.`),
           chartKey({ Rewards: "var(--reward)", Charges: "var(--charge)" }),
         ),
       ),
@@ -77,12 +77,16 @@ function openSpins({ row, recording, piece, townMap }) {
     html("div.player", { hidden: !last }, slider),
     label,
     counts,
-    html("p.soft", "Every state here was recorded during this very solve."),
+    html(
+      "p.soft",
+      "Every state here was recorded during this very solve.",
+      recording.pieces.length > 1 && " Each piece is a model of its own, and the solver's row gives the best route of them all.",
+    ),
   ];
 }
 
 function openChip({ solve, recording, piece, details, townMap, stage }) {
-  if (!details.chip) return html("p", "This piece was never laid out on the chip; choose another piece.");
+  if (!details.chip) return html("p", "This piece has no place on the chip to draw: it left nothing to choose, or the solve ended first.");
   const { blocks, streets } = recording.pieces[piece], { copies, streets: streetsOf } = details.chip;
   const thing = blocks ? "block" : "street", readout = html("output.readout");
   const light = (variable) => {
@@ -95,8 +99,8 @@ function openChip({ solve, recording, piece, details, townMap, stage }) {
   };
   const describeChain = (variable) => {
     const name = streetsOf[variable].map((street) => townMap.town.nameOf(street)).find(Boolean), { length } = copies[0][variable];
-    const place = name ? `${blocks ? "A block by " : ""}${name}` : `This ${thing}`;
-    return `${place}: a chain of ${length} qubit${length === 1 ? "" : "s"}${copies.length > 1 ? " in the first copy" : ""}.`;
+    const place = name ? `${blocks ? "a block by " : ""}${name}` : `this ${thing}`;
+    return `A chain of ${counted(length, "qubit")} stands for ${place}.`;
   };
   const variableAt = (point) => {
     if (blocks) return blocks.all().findLast((block) => blocks.encloses(block, point)) ?? null;
@@ -113,16 +117,21 @@ function openChip({ solve, recording, piece, details, townMap, stage }) {
     });
     if (blocks) pen.stroke(recording.streets, streets, { colour: themeColour("--ground"), width: 0.9 * pen.widthScale });
   });
-  stage.listen("mousemove click", ({ latlng }) => light(variableAt(mercator(latlng))));
+  stage.listen("mousemove click", ({ latlng }) => {
+    const variable = variableAt(mercator(latlng));
+    if (variable === picture.lit) return;
+    picture.follow(variable);
+    light(variable);
+  });
   stage.chipPicture = picture;
   light(null);
-  const zoom = html("input", { type: "checkbox", onchange: () => picture.showWhole(!zoom.checked) });
+  const zoom = html("input", { type: "checkbox", onchange: () => picture.magnify(zoom.checked) });
   return [
     html("h2", solve.isSimulated ? "The model on a simulated chip" : "The model on the chip"),
     readout,
     picture.element,
-    html("label.check", zoom, copies.length > 1 ? `Zoom in on one of the ${copies.length} copies` : "Zoom in on the model"),
-    paragraphs([`A qubit is wired to only a few others, so each ${thing} is a chain of qubits, tied to act as one.`, `On the ${solve.chipName}: ${solve.chip}`], "p.soft"),
+    html("label.check", zoom, "Zoom in on the chain"),
+    paragraphs([`A qubit is wired to only a few others, so each ${thing} is a chain of qubits, tied to act as one.${copies.length > 1 ? " The model is laid out several times, and each copy gives a read." : ""}`, `On the ${solve.chipName}: ${solve.chip}`], "p.soft"),
   ];
 }
 

@@ -41,3 +41,7 @@ function themeColour(name) {
 function grouped(number) {
   return number.toLocaleString("en");
 }
+
+function counted(number, noun) {
+  return `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
+}

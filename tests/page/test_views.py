@@ -1,0 +1,97 @@
+"""The pictures of a solve, checked against that solve's own figures and against the town."""
+
+
+import numpy as np
+import shapely
+from playwright.sync_api import expect
+
+from tests.page.streets import ENDS, GRAPH, point
+
+CHIP = ENDS + "&solvers=sa,qpu-sim"
+
+
+def fetched(visitor, action):
+    """What the server last sent for a view."""
+    return visitor.app.evaluate(
+        "action => [...stage.fetched].findLast(([key]) => key.includes(action))[1].answer", action
+    )
+
+
+def unpacked(lines):
+    points = np.cumsum(np.reshape(lines["steps"], (-1, 2)), axis=0) / lines["ticks"]
+    return np.split(points, np.cumsum(lines["sizes"])[:-1])
+
+
+def street_ends(visitor):
+    """The two junctions of each drawn street."""
+    places = np.array([point(node) for node in range(len(GRAPH))])
+    lines = unpacked(visitor.app.evaluate("ask('streets')"))
+    return [[int(np.hypot(*(places - end).T).argmin()) for end in line[[0, -1]]] for line in lines]
+
+
+def test_the_variables_are_those_of_the_solver_that_is_shown(visitor):
+    visitor.open(CHIP).settled()
+    lesson = visitor.view("Variables")
+    blocks = visitor.result("Quantum annealer, simulated")["qubo"]["variables"]
+    expect(lesson).to_contain_text(f"These blocks became {blocks} variables")
+    visitor.field("Solver shown").select_option("sa")
+    streets = visitor.result("Simulated annealing")["qubo"]["variables"]
+    expect(lesson).to_contain_text(f"These streets became {streets} variables")
+    assert visitor.painted("picture") > 1000
+    assert visitor.app.locator(".matrix rect").count() > streets / 2
+
+
+def test_the_lit_streets_are_the_border_between_the_spins(visitor):
+    visitor.open(CHIP).settled()
+    expect(visitor.view("Spins")).to_contain_text("The route is a border")
+    assert visitor.painted("picture") > 20_000
+    solve, ends = fetched(visitor, "solve_lesson"), street_ends(visitor)
+    inner_streets = 0
+    for frame in solve["frames"]:
+        piece = solve["pieces"][frame["piece"]]
+        blocks = [shapely.Polygon(ring).buffer(1e-5) for ring in unpacked(piece["blocks"])]
+        for street in piece["streets"]:
+            middle = shapely.Point(np.mean([point(node) for node in ends[street]], axis=0))
+            spins = [block in frame["up"] for block, shape in enumerate(blocks) if shape.contains(middle)]
+            if len(spins) == 2 and frame["piece"] == 0:
+                inner_streets += 1
+                assert (street in frame["on"]) == (spins[0] != spins[1])
+    assert inner_streets > 20
+
+
+def test_pointing_at_a_block_lights_its_chain_and_the_other_way_round(visitor):
+    visitor.open(CHIP).settled()
+    lesson = visitor.view("Chip")
+    expect(lesson).to_contain_text("The model on a simulated chip")
+    solve, chip = fetched(visitor, "solve_lesson"), fetched(visitor, "piece_lesson")["chip"]
+    rings = unpacked(solve["pieces"][solve["largestPiece"]]["blocks"])
+    inside = shapely.Polygon(rings[3]).representative_point()
+    visitor.page.mouse.move(*visitor.pixel((inside.x, inside.y)))
+    expect(lesson.locator(".readout")).to_contain_text(f"A chain of {len(chip['copies'][0][3])} qubit")
+    assert visitor.app.evaluate("stage.chipPicture.lit") == 3
+
+    lesson.get_by_role("checkbox").check()
+    middle = visitor.app.evaluate("qubit => stage.chipPicture.pixel(qubit)", chip["copies"][0][3][0])
+    assert all(0 < along < lesson.locator(".chip").bounding_box()["width"] for along in middle.values())
+    lesson.get_by_role("checkbox").uncheck()
+    pixel = visitor.app.evaluate("qubit => stage.chipPicture.pixel(qubit)", chip["copies"][0][5][0])
+    lesson.locator(".chip").hover(position=pixel)
+    assert visitor.app.evaluate("stage.chipPicture.lit") == 5
+    assert visitor.painted("highlight") > 100
+    visitor.click((inside.x, inside.y))
+    assert visitor.settled().link["from"] == "node:0"  # here a click points, and does not end the trip
+
+
+def test_the_histogram_holds_every_read(visitor):
+    visitor.open(ENDS + "&solvers=sa:paper&reads=77").settled()
+    lesson = visitor.view("Energies")
+    bars = lesson.locator("rect[data-reads]").evaluate_all("bars => bars.map(bar => +bar.dataset.reads)")
+    assert sum(bars) == 77
+    expect(lesson).to_contain_text(f"{visitor.result()['valid_reads']} of 77 reads held a route")
+
+
+def test_a_trip_of_no_length_has_no_model_to_show(visitor):
+    visitor.open("?from=node:7&to=node:7&solvers=sa,qpu-sim").settled()
+    assert visitor.figures("sa")[:2] == ["0 m", "same route"]
+    for name in ("Variables", "Spins", "Chip", "Energies", "Replay"):
+        expect(visitor.view(name)).to_have_text("No model was solved for this trip.")
