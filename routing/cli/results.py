@@ -66,10 +66,9 @@ def _show_routes(result: Result, *, miles: bool) -> None:
 
 def _show_work(result: Result) -> None:
     stages = words.stages(result)
-    ferries = result.annealed.ferries if result.annealed else []
     lines = (
         words.what_ran(result),
-        f"The route takes a ferry: {', '.join(ferries)}." if ferries else None,
+        _ferries(result),
         words.proof(result),
         words.work(result),
         words.chip(result),
@@ -79,6 +78,13 @@ def _show_work(result: Result) -> None:
     show()
     for line in filter(None, lines):
         show(line)
+
+
+def _ferries(result: Result) -> str | None:
+    if not (result.annealed and result.annealed.ferries):
+        return None
+    names = ", ".join(name for name in result.annealed.ferries if name != "Ferry")
+    return f"Part of the route is by ferry: {names}." if names else "Part of the route is by ferry."
 
 
 def _show_streets(result: Result, *, miles: bool) -> None:

@@ -15,6 +15,7 @@ from routing.samplers.chip import cost
 from routing.samplers.lanes import Samples, unpack
 from routing.samplers.options import SamplerOptions
 from routing.samplers.session import Anneal
+from routing.samplers.solver import Solver
 from routing.solve.options import Options
 from routing.support.errors import AllowanceSpentError, SolverError
 from routing.support.model import Model
@@ -51,19 +52,19 @@ def check_cap(options: SamplerOptions, needed: float) -> None:
 
 def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, Any]:
     """One solver runs every length, so one cap holds over them all."""
-    reads, seed = options.reads or READS, secrets.randbelow(2**31) if options.seed is None else options.seed
+    reads = options.reads or READS
+    seed = secrets.randbelow(2**31) if options.seed is None else options.seed
     options = replace(options, reads=reads, seed=seed, anneal_time=_ANY_CHIP_MICROSECONDS)
     if options.solver == "qpu-sim" and options.qpu_time is None:  # simulated time is free
         options = replace(options, qpu_time=2 * qpu_seconds(options))
-    form = example.annealed("hop")
-    model, positions = form.build(form.paper_penalty()), form.positions(np.zeros((form.graph.count, 2)))
+    formulation = example.annealed("hop")
+    model = formulation.build(formulation.paper_penalty())
+    positions = formulation.positions(np.zeros((formulation.graph.count, 2)))
     runs: list[dict[str, Any]] = []
     warnings = []
     with closing(make_solver(options, lambda: False)) as solver:
-        chip = cast("ChipSolver", solver) if solver.is_chip else None
-        given = model.divided(form.paper_penalty()) if chip else model
-        unit = "µs" if chip else "sweeps" if "num_sweeps" in solver.listed else None
-        lengths = _chip_lengths(chip, form.size, reads) if chip else SWEEPS if unit else (1,)
+        given = model.divided(formulation.paper_penalty()) if solver.is_chip else model
+        unit, lengths = _anneal_lengths(solver, qubits=formulation.size, reads=reads)
         for length in lengths:
             progress(f"Taking {reads:,} reads" + (f" of {length:,} {unit}" if unit else ""))
             anneal = Anneal(reads=reads, sweeps=int(length), microseconds=float(length))
@@ -74,7 +75,7 @@ def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, A
                     raise
                 warnings.append(f"{error} The longer anneals are missing.")  # the rest is already paid for
                 break
-            runs.append({"length": length if unit else None, **_tally(form, model, samples)})
+            runs.append({"length": length if unit else None, **_histogram(formulation, model, samples)})
         report = solver.report()
     if report:
         del report["anneal_time"]  # each run has its own
@@ -89,6 +90,15 @@ def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, A
     }
 
 
+def _anneal_lengths(solver: Solver, *, qubits: int, reads: int) -> tuple[str | None, tuple[float, ...]]:
+    """Their unit, and the lengths. A solver that does not anneal gets one, with no unit."""
+    if solver.is_chip:
+        return "µs", _chip_lengths(cast("ChipSolver", solver), qubits, reads)
+    if "num_sweeps" in solver.listed:
+        return "sweeps", SWEEPS
+    return None, (1,)
+
+
 def _chip_lengths(chip: "ChipSolver", qubits: int, reads: int) -> tuple[float, ...]:
     """The lengths brought within the chip's range, once its own timings show that they fit the cap."""
     shortest, longest = chip.chip.properties.get("annealing_time_range", (0.0, np.inf))
@@ -97,17 +107,18 @@ def _chip_lengths(chip: "ChipSolver", qubits: int, reads: int) -> tuple[float, .
     return lengths
 
 
-def _tally(form: Formulation, model: Model, samples: Samples) -> dict[str, Any]:
+def _histogram(formulation: Formulation, model: Model, samples: Samples) -> dict[str, Any]:
     """Energies keep the model's constant, so a route's energy is its cost."""
     real = samples.counts > 0
     rows, row_of = np.unique(unpack(samples.states)[real], axis=0, return_inverse=True)
     counts = np.bincount(row_of.ravel(), samples.counts[real])
-    energies, shares = model.energies(rows), counts / counts.sum()
+    energies = model.energies(rows)
+    shares = counts / counts.sum()
     distinct, energy_of = np.unique(energies, return_inverse=True)
     return {
         "reads": int(counts.sum()),
-        "best_share": float(shares[energies == model.energies(every_state(form.size)).min()].sum()),
-        "route_share": float(shares[[form.decode(row) is not None for row in rows]].sum()),
+        "best_share": float(shares[energies == model.energies(every_state(formulation.size)).min()].sum()),
+        "route_share": float(shares[[formulation.decode(row) is not None for row in rows]].sum()),
         "mean_energy": float(shares @ energies),
         "energies": distinct.tolist(),
         "counts": np.bincount(energy_of, counts).astype(int).tolist(),

@@ -134,5 +134,6 @@ def model_json(
             }
             for arc, (tail, cost) in enumerate(zip(piece.tail.tolist(), piece.cost.tolist(), strict=True))
         ],
+        **formulation.decoding_key(labels),
     }
     return json.dumps({**formulation.build(penalty).to_bqm(labels).to_serializable(), "qroute": about})

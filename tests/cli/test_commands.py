@@ -125,6 +125,24 @@ def test_a_written_model_has_the_best_route_lowest(qroute, trip, tmp_path, comma
     assert (lowest.energy, {node for nodes in chosen for node in nodes}) == (pytest.approx(cost), set(route))
 
 
+@pytest.mark.parametrize("method", ["paper", "tuned"])
+def test_a_written_block_model_says_how_to_read_its_lowest_state(qroute, trip, method):
+    document = json.loads(qroute("qubo", *trip, "--formulation", "blocks", "--method", method)[1])
+    lowest = dimod.ExactSolver().sample(dimod.BQM.from_serializable(document)).first
+
+    def spin(label):
+        return lowest.sample[tuple(label)] if label else 0
+
+    about = document["qroute"]
+    chosen = [
+        arc["nodes"]
+        for arc, borders in zip(about["arcs"], about["borders"], strict=True)
+        if all(border["flow"] + spin(border["left"]) - spin(border["right"]) > 0 for border in borders)
+    ]
+    assert lowest.energy == pytest.approx(BEST)
+    assert {node for nodes in chosen for node in nodes} == set(ROUTE)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
