@@ -1,10 +1,16 @@
 """What is slow to load. It loads while the browser fetches Streamlit's own front end, not before the server listens."""
 
+import subprocess
+import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 from routing.support.errors import RoutingError
+
+_QUICK_SECONDS = 0.5  # a town that takes longer is not in the cache, so this may be the very first start
+_COMPILE = "from routing.comparison.run import load_kernels; load_kernels()"
 
 _importing = threading.Lock()
 
@@ -14,6 +20,28 @@ def import_page() -> None:
     with _importing:
         import_module("routing.page.actions")
         import_module("routing.page.document")
+
+
+@contextmanager
+def compiling_meanwhile() -> Iterator[None]:
+    """While a town is read or downloaded, another process fills Numba's cache, as far as it gets."""
+    finished = threading.Event()
+
+    def compile_until_finished() -> None:
+        if finished.wait(_QUICK_SECONDS):
+            return
+        command = [sys.executable, "-P", "-c", _COMPILE]
+        with suppress(OSError), subprocess.Popen(command, stderr=subprocess.DEVNULL) as compiler:
+            finished.wait()
+            compiler.kill()
+
+    watcher = threading.Thread(target=compile_until_finished)
+    watcher.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        watcher.join()
 
 
 def warm_up() -> None:
