@@ -197,13 +197,12 @@ def _status(row: Row, state: State, *, miles: bool) -> dict[str, Any]:
 
 
 def _outcome(result: Result, figures: table.Table, shared_warnings: list[str]) -> dict[str, Any]:
-    notes = words.what_ran(result), words.work(result), words.proof(result), words.chip(result)
     return {
         "figures": figures.result_figures(result),
         "route": result.annealed and _route_key(result.annealed),
         "isBest": result.is_best,
         "isCutShort": result.trace.stopped == "interrupted",
-        "notes": [note for note in notes if note],
+        "notes": words.details(result),
         "warnings": [each for each in result.warnings if each not in shared_warnings],
     }
 

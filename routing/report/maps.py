@@ -86,7 +86,7 @@ def _data(results: Sequence[Result], *, miles: bool) -> dict[str, Any]:
                 "colour": colour,
                 "figures": figures.result_figures(result),
                 "route": result.annealed and scene.route(town, result.annealed),
-                "notes": _notes(result),
+                "notes": words.details(result),
                 "warnings": [each for each in result.warnings if each not in shared],
                 "replay": replays.anneal(result, miles=miles) if result.trace.frames else None,
             }
@@ -106,8 +106,3 @@ def _data(results: Sequence[Result], *, miles: bool) -> dict[str, Any]:
         "warnings": shared,
         "rules": trip.rules_summary(),
     }
-
-
-def _notes(result: Result) -> list[str]:
-    notes = words.what_ran(result), words.work(result), words.proof(result), words.chip(result)
-    return [note for note in notes if note]

@@ -175,6 +175,12 @@ def chip(result: Result) -> str | None:
     )
 
 
+def details(result: Result) -> list[str]:
+    """What ran, and the classical share of it."""
+    by_stage = stages(result) and f"Time by stage: {stages(result)}."
+    return [line for line in (what_ran(result), work(result), proof(result), chip(result), by_stage) if line]
+
+
 def table(result: Result, *, miles: bool = False) -> list[list[str]]:
     """Distance, travel time and solve time, for the annealer and for Dijkstra."""
     routes = {"Annealed": result.annealed, "Dijkstra": result.dijkstra}

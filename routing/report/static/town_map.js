@@ -45,8 +45,12 @@ class TownMap {
     // The tile server refuses a file, which sends no Referer.
     if (document.baseURI.startsWith("http")) this.addBackdropSwitch();
     const name = this.addControl(html("div.map-note.street-name"), "bottomright");
-    const showName = ({ latlng }) => fill(name, this.town?.nameNear(mercator(latlng), this.pixels(10)));
-    this.map.on("mousemove", L.Util.throttle(showName, 120));
+    let pointer = null;
+    const showName = L.Util.throttle(() => fill(name, pointer && this.town?.nameNear(mercator(pointer), this.pixels(10))), 120);
+    this.map.on("mousemove mouseout", ({ type, latlng }) => {
+      pointer = type === "mousemove" ? latlng : null;
+      showName();
+    });
   }
 
   addBackdropSwitch() {
