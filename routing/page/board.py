@@ -116,13 +116,11 @@ def _end(town: Town, text: str, spot: Spot | None) -> dict[str, Any]:
 
 
 def _shared_warnings(comparison: Comparison, results: list[Result]) -> list[str]:
-    """Those about the town and the trip, and those that several rows would all repeat."""
-    shared = list(comparison.link.town.notes)
-    for baseline in comparison.baselines:
-        shared += baseline.trip.warnings
-    if len(results) > 1:
-        shared += [each for each in results[0].warnings if all(each in other.warnings for other in results)]
-    return list(dict.fromkeys(shared))
+    """Those that several rows would all repeat, and then those about the trip and the town."""
+    general = [warning for baseline in comparison.baselines for warning in baseline.trip.warnings]
+    general += comparison.link.town.notes
+    repeated = table.shared_warnings(results) if len(results) > 1 else []
+    return list(dict.fromkeys([*(each for each in repeated if each not in general), *general]))
 
 
 def _rows(

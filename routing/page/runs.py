@@ -50,10 +50,6 @@ class Run:
         self._is_abandoned = is_abandoned
         self._lock = threading.Lock()
 
-    @property
-    def is_busy(self) -> bool:
-        return self.state in (State.WAITING, State.RUNNING)
-
     def take_turn(self) -> None:
         """Solves, unless that would spend QPU time. Does nothing if another thread came first."""
         if not self.options.solver_entry.is_metered:

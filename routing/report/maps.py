@@ -67,7 +67,7 @@ def _data(results: Sequence[Result], *, miles: bool) -> dict[str, Any]:
     baselines = table.baselines_of(results)
     figures = table.Table(baselines, results, miles=miles)
     colours = scene.colours([result.options.solver_name for result in results])
-    shared = [each for each in results[0].warnings if all(each in other.warnings for other in results)]
+    shared = table.shared_warnings(results)
     rows: list[dict[str, Any]] = []
     for baseline in baselines:
         rows.append(

@@ -73,10 +73,17 @@ def headline(results: Sequence[Result]) -> str:
     if len(results) == 1:
         return words.verdict(results[0])
     best = sum(result.is_best for result in results)
-    route = f"the {words.best_word(results[0].trip.unit)} route"
+    if any(result.trip.two_way for result in results):  # so there is no one best route
+        deed = "matched their own Dijkstra"
+    else:
+        deed = f"found the {words.best_word(results[0].trip.unit)} route"
     if best == len(results):
-        return f"{'Both' if best == 2 else f'All {best}'} solvers found {route}"
-    return f"{best or 'None'} of {len(results)} solvers found {route}"
+        return f"{'Both' if best == 2 else f'All {best}'} solvers {deed}"
+    return f"{best or 'None'} of {len(results)} solvers {deed}"
+
+
+def shared_warnings(results: Sequence[Result]) -> list[str]:
+    return [each for each in results[0].warnings if all(each in other.warnings for other in results)]
 
 
 def speed(baselines: Sequence[Baseline], results: Sequence[Result]) -> str | None:

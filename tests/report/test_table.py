@@ -53,6 +53,7 @@ def test_each_result_stands_under_its_own_dijkstra():
         ["Dijkstra, ignoring one-way signs", direct, "shortest"],
         ["Simulated annealing (undirected model)", direct, "same route"],
     ]
+    assert table.headline(results) == "Both solvers matched their own Dijkstra"
     assert words.verdict(results[0]) == "Same route as Dijkstra, ignoring one-way signs"
 
 
