@@ -75,7 +75,7 @@ def load_named(name: str, mode: str | None = None) -> Town | None:
     """A bundled or saved town. It reads no other path and downloads nothing."""
     if (bundled := saved.slug(name)) in saved.BUNDLED and mode in (None, "drive"):
         town = read_file(shipped("data") / f"{bundled}.graphml.gz", name=bundled)
-        return replace(town, place=saved.BUNDLED[bundled])
+        return replace(town, place=saved.BUNDLED[bundled], rules=saved.bundled_rules(bundled))
     found = saved.find_saved(name, mode)
     return town_file.read_town(found.path) if found else None
 

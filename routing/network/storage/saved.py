@@ -1,18 +1,21 @@
 """The towns that need no download: those bundled with qroute, and those the user has saved."""
 
+import json
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from routing.network.rules.records import Rules
 from routing.network.storage import town_file
 from routing.network.text import words
 from routing.network.town import Town
 from routing.support.errors import RoutingError, quoted
-from routing.support.files import data_folder
+from routing.support.files import data_folder, shipped
 
 BUNDLED = {"la-serena": "La Serena, Chile", "helsinki": "Helsinki, Finland"}
 DEFAULT_TOWN = "la-serena"
+BUNDLED_RULES_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,12 @@ class SavedTown:
 def slug(text: str) -> str:
     """A name that is safe as a file name on every system."""
     return "-".join(words(text))[:60].rstrip("-")
+
+
+def bundled_rules(name: str) -> Rules:
+    """They lie beside the town's GraphML, if its source had any."""
+    path = shipped("data") / f"{name}.rules.json"
+    return Rules.from_json(json.loads(path.read_bytes())["rules"]) if path.exists() else Rules()
 
 
 def saved_towns() -> list[SavedTown]:
