@@ -29,8 +29,10 @@ def assert_same_lengths(town, graph, sources=4, **tolerance):
         )
 
 
-def trip_cost(town, origin, destination, weight="length", two_way=False):
-    trip = plan_trip(town, origin, destination, TripOptions(weight=weight), two_way=two_way)
+def trip_cost(town, origin, destination, weight="length", two_way=False, turn_rules=True):
+    trip = plan_trip(
+        town, origin, destination, TripOptions(weight=weight, turn_rules=turn_rules), two_way=two_way
+    )
     graph = nx.DiGraph()
     graph.add_node(trip.source)
     graph.add_weighted_edges_from(

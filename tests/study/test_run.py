@@ -17,6 +17,7 @@ from routing.study.inputs.trips import RandomTrips
 from routing.study.reporting.summary import time_to_solution, wilson_interval
 from routing.study.run import run_study
 from routing.study.storage.record import combine, command_line
+from tests.network.answers import trip_cost
 from tests.study.conftest import table, untimed
 
 pytestmark = pytest.mark.usefixtures("no_report")
@@ -31,7 +32,7 @@ def test_costs_and_routes_agree_with_networkx(mixed, helsinki):
     expected = set()
     for key, row in rows.items():
         ends = [int(row[end].removeprefix("node:")) for end in ("origin", "destination")]
-        best = nx.bellman_ford_path_length(graph, *ends)
+        best = trip_cost(helsinki, *ends)  # by NetworkX, under the turn rules
         assert float(row["dijkstra_cost"]) == pytest.approx(best)
         assert row["shortest"] == str(int(float(row["annealed_cost"] or "inf") < best + 1e-6))
         expected |= {(*key, "annealed")} if row["status"] == "found" else set()

@@ -226,7 +226,7 @@ def test_a_trip_between_mid_street_points_costs_what_splitting_the_streets_does(
         for (start, tail), (end, head) in nx.utils.pairwise(stops):
             network.add_edge(tail, head, weight=(end - start) * helsinki.length[edge])
     expected = 0 if metres(*ends.values()) <= 0.2 else nx.dijkstra_path_length(network, *ends)
-    assert trip_cost(helsinki, *ends.values()) == pytest.approx(expected, abs=0.5)
+    assert trip_cost(helsinki, *ends.values(), turn_rules=False) == pytest.approx(expected, abs=0.5)
 
 
 @pytest.mark.parametrize(
