@@ -35,7 +35,7 @@ def wall_seconds(trip: Trip, options: Options) -> float:
     ends = trip.xy[[trip.source, trip.target]]
     stride = 1 + len(trip.xy) // _SAMPLED_JUNCTIONS
     from_middle = np.hypot(*(trip.xy[::stride] - ends.mean(axis=0)).T)
-    junctions = stride * np.count_nonzero(from_middle <= 0.6 * np.hypot(*(ends[1] - ends[0])))
+    junctions = stride * int(np.count_nonzero(from_middle <= 0.6 * np.hypot(*(ends[1] - ends[0]))))
     if options.solver_entry.is_chip:
         seconds = _WAIT_PER_JOB_SECONDS * _jobs(options)[0] + _CHIP_SECONDS_PER_JUNCTION * min(
             junctions, 3000

@@ -198,7 +198,7 @@ class Blocks(Formulation):
         along, against = drawing.street_arcs.T
         back = np.where(against >= 0, costs[against], np.abs(costs[along]) + penalties)
         steps = np.column_stack((costs[along], back))[drawing.street] * drawing.share[:, None]
-        return steps.ravel(), penalties[drawing.street[drawing.crossings]].min(axis=1, initial=np.inf)
+        return steps.ravel(), penalties[drawing.street[drawing.crossings]].max(axis=1, initial=0.0)
 
     @cached_property
     def _left_spin(self) -> Array:
