@@ -1,13 +1,15 @@
-"""The tuned method for the block model. Every round is one call of the solver, on one of three kinds of model.
+"""The tuned method for the block model. Every round is one call of the solver, on one of four kinds of model.
 
 - A survey gives every block of a piece a spin.
 - A union holds only the streets of the last round's best routes, so that the solver can pick the best of each.
 - A band gives spins to the blocks beside one route, and holds the rest still.
+- A corridor is a thin piece along the main roads, or out to one side.
 """
 
 import math
-from collections.abc import Iterator
-from typing import cast
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -22,6 +24,19 @@ from routing.solve.driver import Driver
 from routing.solve.options import Options
 from routing.solve.trace import Attempt, Trace
 from routing.support.arrays import Array
+
+
+_LEAST_BLOCKS_FOR_CORRIDORS = 150
+
+
+class _MostArcs(NamedTuple):
+    arcs: int
+
+    def fits(self, piece: Piece) -> bool:
+        return len(piece.tail) <= self.arcs
+
+    def make_room(self, too_large: Sequence[Piece], whole: Piece) -> None:
+        """This limit is only a wish."""
 
 
 class BorderDriver(Driver):
@@ -76,7 +91,25 @@ class BorderDriver(Driver):
             elif bound_outside >= trace.cost:
                 fruitless += 1
             if fruitless >= schedule.patience:
+                yield from self._corridors(piece, whole)
                 return
+
+    def _corridors(self, piece: Piece, whole: Blocks) -> Iterator[Attempt]:
+        """No dense district is left in these to hold the border."""
+        if whole.size < _LEAST_BLOCKS_FOR_CORRIDORS:
+            return
+        trace, cost = self.trace, self.trace.cost
+        limit = _MostArcs(int(self._schedule.corridor_share * len(piece.tail)))
+        corridors = islice(self.chooser.fitting(limit), self._schedule.corridors)
+        for corridor, bound_outside in trace.timed("extract", corridors):
+            if self._fits(blocks := self._blocks_of(corridor)):
+                yield Attempt(corridor, blocks, bound_outside)
+                yield from self._unions()
+        if trace.cost < cost:
+            yield from self._bands(piece, whole)
+
+    def _fits(self, blocks: Blocks) -> bool:
+        return blocks.fits(self.budget.variables or blocks.size)
 
     def solve(self, attempt: Attempt, solver: Solver) -> None:
         self._borders = self._rounds.run(solver, cast(Blocks, attempt.formulation), self._toll)
@@ -100,7 +133,7 @@ class BorderDriver(Driver):
             if piece is None or not piece.has_choice:
                 return None
             blocks = self._blocks_of(piece)
-            if blocks.fits(self.budget.variables or blocks.size):
+            if self._fits(blocks):
                 return Attempt(piece, blocks, -math.inf) if blocks.size else None
             routes //= 2
         return None

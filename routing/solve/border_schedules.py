@@ -10,10 +10,12 @@ class BorderSchedule:
     most_copies: int = 1
     # A toll on every street, in median streets, for each survey in turn. While it is hot, a border prefers a
     # district with many ways through, and it freezes there. A toll tips the balance to long, lone roads.
-    tolls: tuple[float, ...] = (0.0, 0.5, 1.5, 4.0)
-    patience: int = 4  # surveys in a row that bring nothing, before the search ends
+    tolls: tuple[float, ...] = (0.0, 0.5, 1.5)
+    patience: int = 2  # surveys in a row that bring nothing, before the search ends
     most_surveys: int = 12
     union_routes: tuple[int, ...] = (64, 30, 30)  # for each union in a row
+    corridors: int = 12
+    corridor_share: float = 0.15  # of a survey's arcs
     band_rings: int = 3  # of blocks on either side of a route
     band_share: float = 1.0  # of a band's blocks that get a spin, the smallest first
     always_tries_loops: bool = True  # or only once a lowest read has broken a rule
@@ -28,6 +30,7 @@ ON_CHIP = replace(
     most_copies=12,
     tolls=(0.0, 1.0, 0.3, 2.5),
     patience=1,
+    corridors=0,
     band_rings=2,
     band_share=0.9,
     always_tries_loops=False,
