@@ -74,6 +74,19 @@ def test_a_half_finished_study_goes_on_as_it_began(qroute, files):
         assert float(now["dijkstra_cost"]) == pytest.approx(float(was["dijkstra_cost"]))
     for text in (messages, (folder / "report.html").read_text(encoding="utf-8")):
         assert "begun by qroute 0.1.0" in text
+    assert "The rules are turned off" in text
+    assert "--no-turn-rules" in json.loads((folder / "study.json").read_text())["command"]
+
+
+def test_turn_rules_would_have_changed_that_studys_later_rows(files, helsinki):
+    def legal_cost(row):
+        return routing.compare(
+            helsinki, row["origin"], row["destination"], row["weight"], seed=1
+        ).dijkstra.cost
+
+    assert any(
+        legal_cost(row) > float(row["dijkstra_cost"]) + 1 for row in table(files / "finished-study")[8:]
+    )
 
 
 @pytest.mark.usefixtures("no_report")

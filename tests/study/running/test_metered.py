@@ -35,7 +35,7 @@ def chip(monkeypatch):
             return answer
 
     meter = Meter()
-    monkeypatch.setattr(solver, "LeapChip", lambda _: meter)
+    monkeypatch.setattr(solver, "LeapChip", lambda *_: meter)
     return meter
 
 

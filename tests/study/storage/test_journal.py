@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from routing import RoutingError
+from routing.network.rules.records import Rules
 from routing.solve.options import Options
 from routing.study.run import run_study
 from routing.study.storage import record, resuming
@@ -43,6 +44,7 @@ def test_a_resume_reuses_the_seed_and_runs_only_what_is_missing(mixed, copy, hel
     [
         ({"seed": 6}, "another seed"),
         ({"trips": 41}, "other trips"),
+        ({"settings": [replace(each, turn_rules=False) for each in TWO_SETTINGS]}, "turn rules on, not off"),
         ({"settings": [Options()]}, "other options"),
         ({"settings": [Options(weight="time"), TWO_SETTINGS[1]]}, "weight length, not time"),
     ],
@@ -57,6 +59,11 @@ def test_other_options_are_refused_and_nothing_is_touched(copy, helsinki, change
 def test_a_changed_town_is_refused(copy, helsinki):
     with pytest.raises(RoutingError, match="another town"):
         run_study(replace(helsinki, length=helsinki.length + 1), 40, TWO_SETTINGS, copy)
+
+
+def test_a_town_with_the_same_streets_and_other_rules_is_refused(copy, helsinki):
+    with pytest.raises(RoutingError, match="another town"):
+        run_study(replace(helsinki, rules=Rules()), 40, TWO_SETTINGS, copy)
 
 
 def test_a_later_release_adds_rows_and_records_that_it_did(copy, helsinki, monkeypatch):
