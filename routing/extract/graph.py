@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from routing.extract import reduce
-from routing.support.arrays import Array
+from routing.support.arrays import Array, ranges
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Graph:
     @cached_property
     def leaving(self) -> Array:
         """Where each junction's arcs start."""
-        return reduce.group(self.tail, self.count)[1]
+        return reduce.run_starts(self.tail, self.count)
 
     @cached_property
     def arc_between(self) -> dict[tuple[int, int], int]:
@@ -50,23 +50,22 @@ class Graph:
         return len(self.tail) >= self.count
 
     def among(self, arcs: Array) -> tuple["Graph", Array]:
-        """The graph of these arcs, which must join the ends, and a mark on each junction that it keeps."""
-        tail, head = self.tail[arcs], self.head[arcs]
-        kept = np.zeros(self.count, bool)
-        kept[tail] = kept[head] = True
-        number = np.cumsum(kept) - 1
+        """The graph of these arcs, which must join the ends, and the junctions that it keeps."""
+        junctions, tail, head, source, target = reduce.renumber(
+            self.tail, self.head, arcs, self.count, self.source, self.target
+        )
+        return Graph(len(junctions), tail, head, self.cost[arcs], source, target), junctions
+
+    def reordered(self, junctions: Array) -> tuple["Graph", Array]:
+        """The same graph with its junctions in this order, and the old number of each of its arcs."""
+        number = np.empty(self.count, np.int64)
+        number[junctions] = np.arange(self.count)
+        arcs = ranges(self.leaving[junctions], np.diff(self.leaving)[junctions])
+        tail, head = number[self.tail[arcs]], number[self.head[arcs]]
         ends = int(number[self.source]), int(number[self.target])
-        return Graph(int(number[-1]) + 1, number[tail], number[head], self.cost[arcs], *ends), kept
+        return Graph(self.count, tail, head, self.cost[arcs], *ends), arcs
 
-
-def useful_arcs(tail: Array, head: Array, count: int, source: int, target: int) -> Array | None:
-    """The arcs left when those that no route can use are dropped; None if the ends are not joined."""
-    arcs = np.flatnonzero((head != source) & (tail != target))
-    tail, head = tail[arcs], head[arcs]
-    between = reduce.reachable(tail, head, count, source) & reduce.reachable(head, tail, count, target)
-    if not between[target]:
-        return None
-    kept = between[tail] & between[head]
-    arcs, tail, head = arcs[kept], tail[kept], head[kept]
-    inside = reduce.on_the_way(np.append(tail, head), np.append(head, tail), count, source, target)
-    return arcs[inside[tail] & inside[head]]
+    def useful_arcs(self) -> Array | None:
+        """The arcs left when those that no route can use are dropped; None if the ends are not joined."""
+        arcs = reduce.useful_arcs(self.tail, self.head, self.count, self.source, self.target)
+        return arcs if len(arcs) else None

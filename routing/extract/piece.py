@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from routing.extract import reduce
-from routing.extract.graph import Graph, useful_arcs
+from routing.extract.graph import Graph
 from routing.network.trip import Trip
 from routing.support.arrays import Array
+from routing.support.cores import TWO_CORES_FROM
+
+_CELLS = 256  # each way; their numbers fit 16 bits, which sort in linear time
 
 
 @dataclass(frozen=True)
 class Piece(Graph):
-    junctions: Array  # the trip's number for each junction
+    junctions: Array  # the trip's number for each junction, in no set order
     xy: Array
     chosen_junctions: int  # before the reductions
     chosen_arcs: int
@@ -31,42 +34,44 @@ class Piece(Graph):
 
 def cut_piece(trip: Trip, chosen: Array, *, contract: bool = True) -> Piece | None:
     """Reduce the arcs that `chosen` marks; None if they do not join the trip's ends."""
+    whole = Graph(len(trip.xy), trip.tail, trip.head, trip.cost, trip.source, trip.target)
     arcs = np.flatnonzero(chosen)
-    tail, head = trip.tail[arcs], trip.head[arcs]
-    touched = np.zeros(len(trip.xy), bool)
-    touched[tail] = touched[head] = touched[trip.source] = touched[trip.target] = True
-    junctions, number = np.flatnonzero(touched), np.cumsum(touched) - 1
-    count, source, target = len(junctions), int(number[trip.source]), int(number[trip.target])
-    chosen_arcs = len(arcs)
-
-    tail, head = number[tail], number[head]
-    if (kept := useful_arcs(tail, head, count, source, target)) is None:
+    graph, junctions = whole.among(arcs)
+    if (kept := graph.useful_arcs()) is None:
         return None
-    arcs, tail, head = arcs[kept], tail[kept], head[kept]
+    tail, head, cost = graph.tail[kept], graph.head[kept], graph.cost[kept]
     if contract:
-        table, costs = reduce.contract(tail, head, trip.cost[arcs], count, source, target)
+        table, cost = reduce.contract(tail, head, cost, graph.count, graph.source, graph.target)
     else:
-        table, costs = np.full((len(arcs), 7), -1, np.int32), trip.cost[arcs]
+        table = np.full((len(kept), reduce.COLUMNS), -1, np.int32)
         table[:, reduce.TAIL], table[:, reduce.HEAD] = tail, head
-
-    rows = np.flatnonzero(table[:, reduce.ALIVE])
-    rows = rows[np.argsort(table[rows, reduce.TAIL], kind="stable")]
-    tail, head = table[rows, reduce.TAIL], table[rows, reduce.HEAD]
-    left = np.zeros(count, bool)
-    left[tail] = left[head] = True
-    junctions, number = junctions[left], np.cumsum(left) - 1
+    rows, tail, head = reduce.live_rows(table, graph.count)
+    reduced, left = Graph(graph.count, tail, head, cost, graph.source, graph.target).among(rows)
+    junctions = junctions[left]
+    if contract and len(rows) >= TWO_CORES_FROM:
+        order = _order_by_place(trip.xy.take(junctions, axis=0))
+        reduced, arc_order = reduced.reordered(order)
+        junctions, rows = junctions[order], rows[arc_order]
     return Piece(
-        count=len(junctions),
-        tail=number[tail],
-        head=number[head],
-        cost=costs[rows],
-        source=int(number[source]),
-        target=int(number[target]),
+        count=reduced.count,
+        tail=reduced.tail,
+        head=reduced.head,
+        cost=reduced.cost,
+        source=reduced.source,
+        target=reduced.target,
         junctions=junctions,
-        xy=trip.xy[junctions],
-        chosen_junctions=count,
-        chosen_arcs=chosen_arcs,
-        _table_arcs=arcs,
+        xy=trip.xy.take(junctions, axis=0),
+        chosen_junctions=graph.count,
+        chosen_arcs=len(arcs),
+        _table_arcs=arcs[kept],
         _table=table,
         _rows=rows,
     )
+
+
+def _order_by_place(xy: Array) -> Array:
+    """Strip by strip. Neighbours then lie together in memory, and two cores can each take a half of the map."""
+    east, north = (
+        ((along - along.min()) * ((_CELLS - 1) / (np.ptp(along) or 1))).astype(np.uint16) for along in xy.T
+    )
+    return np.argsort(east * _CELLS + north, kind="stable")

@@ -6,48 +6,107 @@ from routing.support.arrays import Array
 from routing.support.compiled import compiled
 
 # Columns of the table of arcs that `contract` works on.
-TAIL, HEAD, FIRST_PART, SECOND_PART, ALIVE, NEXT_OUT, NEXT_IN = range(7)
+COLUMNS = 7
+TAIL, HEAD, FIRST_PART, SECOND_PART, ALIVE, NEXT_OUT, NEXT_IN = range(COLUMNS)
 
 
 @compiled
-def group(ends: Array, count: int) -> tuple[Array, Array]:
-    """Positions in `ends` ordered by their value, and where each value's run starts."""
-    starts = np.zeros(count + 2, np.int64)
-    for end in ends:
-        starts[end + 2] += 1
+def run_starts(values: Array, count: int) -> Array:
+    """Where each value's run starts once the values are sorted, and where the last one ends."""
+    starts = np.zeros(count + 1, np.int64)
+    for value in values:
+        starts[value + 1] += 1
     for value in range(count):
-        starts[value + 2] += starts[value + 1]
-    order = np.zeros(len(ends), np.int64)
-    for position in range(len(ends)):
-        order[starts[ends[position] + 1]] = position
-        starts[ends[position] + 1] += 1
-    return order, starts[:-1]
+        starts[value + 1] += starts[value]
+    return starts
+
+
+@compiled
+def renumber(
+    tail: Array, head: Array, arcs: Array, count: int, source: int, target: int
+) -> tuple[Array, Array, Array, int, int]:
+    """The junctions that these arcs and the ends touch; and the tails, heads and ends by their places among them."""
+    touched = np.zeros(count, np.bool_)
+    touched[source] = touched[target] = True
+    for arc in arcs:
+        touched[tail[arc]] = touched[head[arc]] = True
+    number, junctions = np.empty(count, np.int32), np.empty(min(count, 2 * len(arcs) + 2), np.int64)
+    kept = 0
+    for junction in range(count):
+        if touched[junction]:
+            number[junction], junctions[kept] = kept, junction
+            kept += 1
+    new_tail, new_head = np.empty(len(arcs), np.int64), np.empty(len(arcs), np.int64)
+    for place in range(len(arcs)):
+        new_tail[place], new_head[place] = number[tail[arcs[place]]], number[head[arcs[place]]]
+    return junctions[:kept], new_tail, new_head, np.int64(number[source]), np.int64(number[target])
 
 
 @compiled
 def reachable(tail: Array, head: Array, count: int, start: int) -> Array:
-    order, starts = group(tail, count)
+    starts, onward = _neighbours(tail, head, count)
     reached = np.zeros(count, np.bool_)
-    stack = np.zeros(count, np.int64)
-    reached[start], stack[0], size = True, start, 1
-    while size:
-        size -= 1
-        junction = stack[size]
+    queue = np.empty(count + 1, np.uint32)
+    reached[start], queue[0] = True, start
+    done, size = 0, 1
+    while done < size:
+        junction = queue[done]
+        done += 1
         for slot in range(starts[junction], starts[junction + 1]):
-            onward = head[order[slot]]
-            if not reached[onward]:
-                reached[onward], stack[size] = True, onward
-                size += 1
+            queue[size] = onward[slot]
+            size += not reached[onward[slot]]
+            reached[onward[slot]] = True
     return reached
 
 
 @compiled
-def on_the_way(ends: Array, others: Array, count: int, source: int, target: int) -> Array:
+def useful_arcs(tail: Array, head: Array, count: int, source: int, target: int) -> Array:
+    """The arcs left when those that no route can use are dropped; none if the ends are not joined."""
+    arcs = np.empty(len(tail), np.int64)
+    tails, heads = np.empty(2 * len(tail), np.int64), np.empty(2 * len(tail), np.int64)
+    size = 0
+    for arc in range(len(tail)):
+        arcs[size], tails[size], heads[size] = arc, tail[arc], head[arc]
+        size += (head[arc] != source) & (tail[arc] != target)
+    size = _keep_among(reachable(tails[:size], heads[:size], count, source), arcs, tails, heads, size)
+    size = _keep_among(reachable(heads[:size], tails[:size], count, target), arcs, tails, heads, size)
+    if size:
+        for place in range(size):
+            tails[size + place], heads[size + place] = heads[place], tails[place]
+        inside = _on_the_way(tails[: 2 * size], heads[: 2 * size], count, source, target)
+        size = _keep_among(inside, arcs, tails, heads, size)
+    return arcs[:size]
+
+
+@compiled
+def _keep_among(marked: Array, arcs: Array, tails: Array, heads: Array, size: int) -> int:
+    """Moves the arcs between marked junctions to the front. Returns how many there are."""
+    kept = 0
+    for place in range(size):
+        tail, head = tails[place], heads[place]
+        arcs[kept], tails[kept], heads[kept] = arcs[place], tail, head
+        kept += marked[tail] & marked[head]
+    return kept
+
+
+@compiled
+def _neighbours(ends: Array, others: Array, count: int) -> tuple[Array, Array]:
+    """Where each junction's run starts, and the other ends of its arcs."""
+    starts = run_starts(ends, count)
+    filled, onward = starts.copy(), np.empty(len(ends), np.uint32)
+    for arc in range(len(ends)):
+        onward[filled[ends[arc]]] = others[arc]
+        filled[ends[arc]] += 1
+    return starts, onward
+
+
+@compiled
+def _on_the_way(ends: Array, others: Array, count: int, source: int, target: int) -> Array:
     """Junctions of the biconnected block that a link from source to target would close.
 
     A route that entered any other block would have to leave it by the same junction.
     """
-    order, starts = group(ends, count)
+    starts, neighbours = _neighbours(ends, others, count)
     cursor = starts.copy()
     found, low, parent = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, np.int64)
     visits = np.zeros(count + 1, np.int64)
@@ -58,7 +117,7 @@ def on_the_way(ends: Array, others: Array, count: int, source: int, target: int)
             low[parent[junction]] = min(low[parent[junction]], low[junction])
             junction = parent[junction]
             continue
-        onward = others[order[cursor[junction]]]
+        onward = np.int64(neighbours[cursor[junction]])
         cursor[junction] += 1
         if found[onward]:
             low[junction] = min(low[junction], found[onward])
@@ -82,7 +141,7 @@ def contract(
 
     Returns a table of the given arcs followed by the bypasses, and their costs.
     """
-    arcs = np.zeros((len(tail) + 2 * count, 7), np.int32)
+    arcs = np.zeros((len(tail) + 2 * count, COLUMNS), np.int32)
     costs = np.zeros(len(arcs))
     lists = np.zeros((count, 2), np.int32)  # each junction's first arc out and in, counted from 1
     for arc in range(len(tail)):
@@ -122,6 +181,22 @@ def contract(
                     size += 1
                 arc = arcs[arc, NEXT_OUT + side]
     return arcs[:used], costs[:used]
+
+
+@compiled
+def live_rows(arcs: Array, count: int) -> tuple[Array, Array, Array]:
+    """The rows of `contract`'s table that are left, ordered by tail; and every row's tail and head."""
+    tail, head = np.empty(len(arcs), np.int64), np.empty(len(arcs), np.int64)
+    live, live_tails = np.empty(len(arcs), np.int64), np.empty(len(arcs), np.int64)
+    size = 0
+    for row in range(len(arcs)):
+        tail[row], head[row] = arcs[row, TAIL], arcs[row, HEAD]
+        live[size], live_tails[size] = row, tail[row]
+        size += arcs[row, ALIVE] != 0
+    _, ordered = _neighbours(live_tails[:size], live[:size], count)
+    for place in range(size):
+        live[place] = ordered[place]
+    return live[:size], tail, head
 
 
 @compiled

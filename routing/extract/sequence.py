@@ -61,7 +61,8 @@ class PieceChooser:
         return self._bounded(cut)
 
     def likely_ellipse(self) -> ChosenPiece:
-        return self._bounded(self._likely_cut)
+        cut, bound_outside = self._likely
+        return ChosenPiece(cut.piece, bound_outside)
 
     def fitting(self, limit: Limit) -> Iterator[ChosenPiece]:
         """Pieces around the best route so far, until the ellipse of that route's cost fits whole.
@@ -112,9 +113,9 @@ class PieceChooser:
         return ChosenPiece(cut.piece, self.ellipses.bound_outside(cut.chosen))
 
     @cached_property
-    def _likely_cut(self) -> Cut:
+    def _likely(self) -> tuple[Cut, float]:
         return self.ellipses.guess(self.cutter.cut)
 
     @cached_property
     def _walk(self) -> Array:
-        return walk_through(self._likely_cut.piece)
+        return walk_through(self.likely_ellipse().piece)

@@ -11,9 +11,9 @@ from routing.paper import example
 from routing.paper.spectrum import Progress, chip_scale, every_state, quiet, resolved_spectrum
 from routing.qubo.formulation import Formulation
 from routing.samplers.catalog import make_solver
-from routing.solve import prices
 from routing.solve.options import Options
 from routing.solve.price_schedules import FRESH
+from routing.solve.prices import Prices
 from routing.support.arrays import Array
 from routing.support.model import Model
 
@@ -55,24 +55,21 @@ def priced_models(form: Formulation, seed: int) -> Iterator[tuple[float, Array, 
     The example has no geometry to guess from, so the prices start at zero.
     """
     graph, unit = form.graph, form.build(1.0, np.zeros(form.size))
-    table, ends = prices.new_table(np.zeros(graph.count)), (graph.source, graph.target)
+    prices = Prices(graph, np.zeros(graph.count), FRESH.momentum)
 
-    def biases(table: Array, penalty: float) -> Array:
+    def biases(prices: Prices, penalty: float) -> Array:
         idle = np.zeros(form.size, np.uint32)
-        return prices.charge(table, idle, graph.tail, graph.head, graph.cost, penalty, np.inf, unit.linear)[0]
+        return prices.charge(unit.linear, idle, penalty=penalty, cap=np.inf, gap_cap=np.inf)[0]
 
     with closing(make_solver(Options(seed=seed), lambda: False)) as solver:
         session = solver.open(unit, FRESH.anneal, np.zeros((form.size, 2)))
         for penalty in PENALTIES:
-            step = FRESH.step * penalty
             for _ in range(ROUNDS):
-                reads = session.sample(biases(table, penalty))
-                prices.update(
-                    table, reads.states, reads.shares, graph.tail, graph.head, *ends, step, FRESH.momentum
-                )
-            learnt = table[:, prices.AVERAGE] - table[graph.target, prices.AVERAGE]
-            table = prices.new_table(learnt)
-            yield penalty, learnt, replace(unit, linear=biases(table, penalty)).divided(1 / penalty)
+                prices.measure(session.sample(biases(prices, penalty)))
+                prices.move(FRESH.step * penalty)
+            learnt = prices.average - prices.average[graph.target]
+            prices = Prices(graph, learnt, FRESH.momentum)
+            yield penalty, learnt, replace(unit, linear=biases(prices, penalty)).divided(1 / penalty)
 
 
 def _measure(form: Formulation, model: Model, penalty: float) -> dict[str, Any]:

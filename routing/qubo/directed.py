@@ -5,11 +5,9 @@ from typing import Self
 
 import networkx as nx
 import numpy as np
-from scipy import sparse
 
 from routing.extract.graph import Graph
 from routing.extract.piece import Piece
-from routing.qubo.constraints import penalised
 from routing.qubo.formulation import Formulation, Request, sum_of_costs
 from routing.support.arrays import LANES, Array
 from routing.support.compiled import compiled
@@ -50,14 +48,14 @@ class Directed(Formulation):
 
     def build(self, penalty: float, costs: Array | None = None) -> Model:
         """Equations (10) to (14)."""
-        graph, arcs = self.graph, np.arange(self.size)
-        places = np.append(graph.tail, graph.head), np.append(arcs, arcs)
-        outflow = sparse.csr_array(
-            (np.repeat([1.0, -1.0], self.size), places), shape=(graph.count, self.size)
+        graph = self.graph
+        unit, rows, columns, values = _flow_penalty(
+            graph.tail, graph.head, graph.count, graph.source, graph.target
         )
-        supply = np.zeros(graph.count)
-        supply[graph.source], supply[graph.target] = 1, -1
-        return penalised(graph.cost if costs is None else costs, outflow, supply, penalty)
+        linear = (graph.cost if costs is None else costs) + penalty * unit
+        couplers = len(values) if penalty else 0
+        values *= penalty
+        return Model(linear, rows[:couplers], columns[:couplers], values[:couplers], 2.0 * penalty)
 
     def switched_on(self, sample: Array) -> Array:
         return np.flatnonzero(sample)
@@ -70,6 +68,46 @@ class Directed(Formulation):
         """The cost of each read's route, infinite where it holds none, and the arcs of the cheapest."""
         graph = self.graph
         return _follow(states, graph.leaving, graph.head, graph.cost, graph.source, graph.target)
+
+
+@compiled
+def _flow_penalty(
+    tail: Array, head: Array, count: int, source: int, target: int
+) -> tuple[Array, Array, Array, Array]:
+    """The sum over junctions of (outflow − inflow − supply)², less its constant: biases, and couplers in three arrays.
+
+    Cached embeddings are found by the couplers' order, so it must not change.
+    """
+    starts = np.zeros(count + 1, np.int64)
+    for arc in range(len(tail)):
+        starts[tail[arc] + 1] += 1
+        starts[head[arc] + 1] += 1
+    most = 0
+    for junction in range(count):
+        most += starts[junction + 1] * (starts[junction + 1] - 1) // 2
+        starts[junction + 1] += starts[junction]
+    rows, columns, values = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
+    linear = np.empty(len(tail))
+    earlier, filled = np.empty(2 * len(tail), np.uint32), starts.copy()  # the arcs so far at each junction
+    couplers = 0
+    for arc in range(len(tail)):
+        start, end = tail[arc], head[arc]
+        supplied = (start == source) - (start == target) - (end == source) + (end == target)
+        linear[arc] = 2 * (start != end) - 2 * supplied
+        if start == end:
+            continue
+        low = min(start, end)
+        for junction in (max(start, end), low):
+            for slot in range(filled[junction] - 1, starts[junction] - 1, -1):
+                other = earlier[slot]
+                alike = (tail[other] == start) + (head[other] == end)
+                opposed = (tail[other] == end) + (head[other] == start)
+                if junction == low or alike + opposed == 1:  # a pair that shares both ends is met twice
+                    rows[couplers], columns[couplers], values[couplers] = other, arc, 2 * (alike - opposed)
+                    couplers += 1
+            earlier[filled[junction]] = arc
+            filled[junction] += 1
+    return linear, rows[:couplers], columns[:couplers], values[:couplers]
 
 
 @compiled

@@ -4,7 +4,10 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import pairwise
 from numbers import Integral
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import dimod
@@ -15,7 +18,7 @@ from routing.support.arrays import LANES, Array
 from routing.support.cores import usable_cores
 from routing.support.errors import RoutingError
 
-_UPDATES_PER_CALL = 4_000_000  # the kernel returns this often, so that it can be interrupted
+_UPDATES_PER_CALL = 16_000_000  # the kernel returns this often, so that it can be interrupted
 _UPDATES_PER_THREAD = 200_000  # less work than this does not repay a thread
 
 
@@ -29,7 +32,7 @@ class AnnealingSampler(dimod.Sampler):
     @property
     def parameters(self) -> dict[str, list[str]]:
         names = ("num_reads", "num_sweeps", "beta_range", "seed", "initial_states", "num_threads")
-        return {name: [] for name in (*names, "interrupt_function")}
+        return {name: [] for name in (*names, "num_snapshots", "interrupt_function")}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -45,6 +48,7 @@ class AnnealingSampler(dimod.Sampler):
         *,
         initial_states: Any = None,
         num_threads: int | None = None,
+        num_snapshots: int = 0,
         interrupt_function: Callable[[], bool] | None = None,
         **unknown: Any,
     ) -> dimod.SampleSet:
@@ -54,6 +58,9 @@ class AnnealingSampler(dimod.Sampler):
         Reads start from `initial_states` (any samples-like) and, beyond those, from random states.
         A seed gives the same samples for any `num_threads`. Once `interrupt_function` returns true, the reads
         are returned as they stand. As dimod's contract asks, an unknown parameter gives a warning.
+
+        With `num_snapshots`, `info["snapshots"]` holds the reads at that many evenly spaced sweeps, the first at
+        the start. Bit k of its entry [snapshot, block, variable] is read 16 × block + k. The samples are the same.
         """
         self.remove_unknown_kwargs(**unknown)
         for name, value, least in (
@@ -61,6 +68,7 @@ class AnnealingSampler(dimod.Sampler):
             ("num_sweeps", num_sweeps, 0),
             ("seed", seed, 0),
             ("num_threads", num_threads, 1),
+            ("num_snapshots", num_snapshots, 0),
         ):
             if value is not None and not (isinstance(value, Integral) and value >= least):
                 raise ParameterError(f"{name} is {value!r}; give a whole number of at least {least}.")
@@ -78,17 +86,29 @@ class AnnealingSampler(dimod.Sampler):
         betas = _schedule(beta_range, 1000 if num_sweeps is None else num_sweeps)
 
         rng = np.random.default_rng(seed)
-        bits = rng.integers(2, size=(-(-num_reads // LANES) * LANES, len(labels)), dtype=np.int8)
-        bits[: len(given)] = given
-        states = pack(bits)
+        states = rng.integers(2**LANES, size=(-(-num_reads // LANES), len(labels)), dtype=np.uint32)
+        if len(given):
+            bits = unpack(states)
+            bits[: len(given)] = given
+            states = pack(bits)
         couplings = Couplings(len(labels), rows, columns, values, np.abs(linear).max(initial=0.0))
         seeds = rng.integers(2**63, size=len(states))
-        threads = num_threads or usable_cores()
-        _anneal(couplings, linear, betas, states, seeds, threads, interrupt_function or (lambda: False))
+        snapshots = _anneal(
+            couplings,
+            linear,
+            betas,
+            states,
+            seeds,
+            threads=num_threads or usable_cores(),
+            snapshot_count=num_snapshots or 0,
+            interrupted=interrupt_function or (lambda: False),
+        )
         samples = unpack(states)[:num_reads]
         if bqm.vartype is dimod.SPIN:
             samples = 2 * samples - 1
-        info = {"beta_range": [float(beta) for beta in beta_range]}
+        info: dict[str, Any] = {"beta_range": [float(beta) for beta in beta_range]}
+        if num_snapshots:
+            info["snapshots"] = snapshots
         return dimod.SampleSet.from_samples_bqm((samples, labels), bqm, info=info, sort_labels=False)
 
 
@@ -98,34 +118,50 @@ def _anneal(
     betas: Array,
     states: Array,
     seeds: Array,
+    *,
     threads: int,
+    snapshot_count: int,
     interrupted: Callable[[], bool],
-) -> None:
-    """Each block of lanes has its own seed, so it does not matter which thread takes it."""
+) -> Array:
+    """Anneals `states` in place, and returns the snapshots.
+
+    Each block of lanes has its own seed, so it does not matter which thread takes it.
+    """
     biases, betas = couplings.whole(linear), betas * couplings.unit
     sweeps_per_call = max(1, _UPDATES_PER_CALL // (couplings.size + len(couplings.arrays[1]) + 1))
     variables = np.arange(couplings.size, dtype=np.uint32)
     abandoned = threading.Event()
 
-    def run(blocks: range) -> None:
-        for block in blocks:
-            reads = Reads(couplings, states[block], seeds[block])
-            for first in range(0, len(betas), sweeps_per_call):
-                if abandoned.is_set() or interrupted():
-                    abandoned.set()
-                    return
-                reads.anneal(biases, betas[first : first + sweeps_per_call], variables)
+    snapshot_sweeps = np.arange(snapshot_count) * len(betas) // max(snapshot_count, 1)
+    snapshots = np.repeat(states[None], snapshot_count, axis=0)
+    pauses = sorted({*range(0, len(betas), sweeps_per_call), *snapshot_sweeps.tolist(), len(betas)})
+    blocks_left = SimpleQueue[int]()
+    for block in range(len(states)):
+        blocks_left.put(block)
+
+    def run() -> None:
+        with suppress(Empty):
+            while not abandoned.is_set():
+                block = blocks_left.get_nowait()
+                reads = Reads(couplings, states[block], int(seeds[block]))
+                for first, last in pairwise(pauses):
+                    if abandoned.is_set() or interrupted():
+                        abandoned.set()
+                        break
+                    reads.anneal(biases, betas[first:last], variables)
+                    if snapshot_count:
+                        snapshots[snapshot_sweeps >= last, block] = reads.states
 
     threads = max(1, min(threads, len(states), states.size * len(betas) // _UPDATES_PER_THREAD))
-    shares = [range(first, len(states), threads) for first in range(threads)]
     with ThreadPoolExecutor(threads) as pool:
         try:
-            others = [pool.submit(run, share) for share in shares[1:]]
-            run(shares[0])
+            others = [pool.submit(run) for _ in range(threads - 1)]
+            run()
             for other in others:
                 other.result()
         finally:
             abandoned.set()
+    return snapshots
 
 
 def _initial_bits(initial_states: Any, labels: list[Any]) -> Array:

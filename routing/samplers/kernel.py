@@ -238,10 +238,19 @@ def _gap_before_rare(noise: np.uint64) -> int:
 
 
 @compiled
+def new_generator(seed: int) -> tuple[Array, Array]:
+    """All the random state of a block of reads, so that it does not matter where one call ends and the next starts."""
+    count, noise = _split_mix(np.uint64(seed))
+    generator = np.empty(3, np.int64)
+    generator[0], generator[1], generator[2] = np.int64(count), _BATCH, _gap_before_rare(noise)
+    return generator, np.empty(_BATCH * LANES, np.float32)
+
+
+@compiled
 def link_up(size: int, rows: Array, columns: Array, values: Array) -> tuple[Array, Array, Array]:
     """Where each variable's links start, and each link's neighbour and coupling.
 
-    Spare links couple by zero to one of LINKS_AT_ONCE spare fields, which follow the variables' own.
+    A spare link couples the variable to itself, by zero.
     """
     filled = np.zeros(size, np.uint32)
     for coupler in range(len(rows)):
@@ -254,13 +263,22 @@ def link_up(size: int, rows: Array, columns: Array, values: Array) -> tuple[Arra
         )
         filled[variable] = starts[variable]
     neighbours, couplings = np.empty(starts[size], np.uint32), np.zeros(starts[size], np.int32)
-    for link in range(len(neighbours)):
-        neighbours[link] = size + link % LINKS_AT_ONCE
+    for variable in range(size):
+        for link in range(starts[variable], starts[variable + 1]):
+            neighbours[link] = variable
     for coupler in range(len(rows)):
         for end, other in ((rows[coupler], columns[coupler]), (columns[coupler], rows[coupler])):
             neighbours[filled[end]], couplings[filled[end]] = other, values[coupler]
             filled[end] += 1
     return starts, neighbours, couplings
+
+
+@compiled
+def round_biases(linear: Array, unit: float, variables: Array, biases: Array) -> None:
+    """Sets these variables' biases, as whole multiples of the unit."""
+    scale = 1 / unit
+    for variable in variables:
+        biases[variable] = np.rint(linear[variable] * scale)
 
 
 @compiled
@@ -280,16 +298,17 @@ def sweep(
     variables: Array,
     states: Array,
     fields: Array,
-    counter: Array,
+    generator: Array,
+    thresholds: Array,
 ) -> None:
-    """One pass over `variables` for each inverse temperature. `counter` holds the generator's state."""
-    thresholds = np.empty(_BATCH * LANES, np.float32)
-    used = _BATCH  # rows
-    count, noise = _split_mix(counter[0])
-    next_rare = _gap_before_rare(noise)  # counted in lanes, from the first of the next attempt
+    """One pass over `variables` for each inverse temperature. The last two arrays are from `new_generator`."""
+    count = np.uint64(generator[0])
+    used = generator[1]  # rows of thresholds
+    next_rare = generator[2]  # counted in lanes, from the first of the next attempt
     for beta in betas:
-        heat = np.float32(min(1 / beta, _HOTTEST))
-        usual_limit = np.int32(min(_RARE * float(heat) + 1, _LARGEST_RISE))
+        temperature = min(1 / float(beta), _HOTTEST)
+        heat = np.float32(temperature)
+        usual_limit = np.int32(min(_RARE * temperature + 1, float(_LARGEST_RISE)))
         done = 0
         while done < len(variables):
             for row in range(used):
@@ -317,4 +336,4 @@ def sweep(
                     limit = usual_limit
             done += batch
             next_rare -= batch * LANES
-    counter[0] = count
+    generator[0], generator[1], generator[2] = np.int64(count), used, next_rare

@@ -8,8 +8,11 @@ import numpy as np
 
 from routing.samplers import kernel
 from routing.support.arrays import LANES, Array
+from routing.support.compiled import compiled
+from routing.support.cores import side_by_side
 
 _LARGEST_FIELD_BITS = 30
+_LOWER, _UPPER, _BORDER = range(3)
 
 
 class Couplings:
@@ -35,8 +38,8 @@ class Reads:
     def __init__(self, couplings: Couplings, states: Array, seed: int) -> None:
         self.couplings = couplings
         self.states = states
-        self._counter = np.array([seed], np.uint64)
-        length = (couplings.size + kernel.LINKS_AT_ONCE) * LANES
+        self._generator = kernel.new_generator(seed)
+        length = couplings.size * LANES
         spare = np.zeros(length + LANES, np.int32)
         skip = -spare.ctypes.data % (4 * LANES) // 4  # keep each field within one cache line
         self._fields = spare[skip : skip + length]
@@ -44,9 +47,52 @@ class Reads:
 
     def anneal(self, biases: Array, betas: Array, variables: Array) -> None:
         """`biases` are in the couplings' unit, and `betas` per unit. Only `variables` may flip."""
-        kernel.sweep(
-            *self.couplings.arrays, biases, betas, variables, self.states, self._fields, self._counter
-        )
+        self._sweep(biases, betas, variables, self._generator)
+
+    def _sweep(self, biases: Array, betas: Array, variables: Array, generator: tuple[Array, Array]) -> None:
+        kernel.sweep(*self.couplings.arrays, biases, betas, variables, self.states, self._fields, *generator)
+
+
+class HalvedReads(Reads):
+    """Reads of a large model, whose lower and upper halves are annealed side by side.
+
+    Variables with a neighbour in the other half are annealed afterwards, so the halves never touch the same field.
+    They are few if neighbours have near numbers.
+    """
+
+    def __init__(self, couplings: Couplings, states: Array, seed: int) -> None:
+        super().__init__(couplings, states, seed)
+        self._parts = _parts(*couplings.arrays[:2])
+        seeds = np.random.default_rng(seed).integers(2**63, size=3).tolist()
+        self._generators = [kernel.new_generator(each) for each in seeds]
+
+    def anneal(self, biases: Array, betas: Array, variables: Array) -> None:
+        def sweep(part: int) -> None:
+            self._sweep(biases, betas, _in_part(variables, self._parts, part), self._generators[part])
+
+        side_by_side(lambda: sweep(_LOWER), lambda: sweep(_UPPER), size=self.couplings.size)
+        sweep(_BORDER)
+
+
+@compiled
+def _parts(starts: Array, neighbours: Array) -> Array:
+    size = len(starts) - 1
+    parts = np.empty(size, np.uint8)
+    for variable in range(size):
+        is_upper, is_border = variable >= size // 2, False
+        for link in range(starts[variable], starts[variable + 1]):
+            is_border |= (neighbours[link] >= size // 2) != is_upper
+        parts[variable] = _BORDER if is_border else _UPPER if is_upper else _LOWER
+    return parts
+
+
+@compiled
+def _in_part(variables: Array, parts: Array, part: int) -> Array:
+    chosen, count = np.empty(len(variables) + 1, np.uint32), 0
+    for variable in variables:
+        chosen[np.uint64(count)] = variable
+        count += parts[variable] == part
+    return chosen[:count]
 
 
 def pack(samples: Array) -> Array:

@@ -8,7 +8,7 @@ from routing.solve.driver import Driver
 from routing.solve.priced_rounds import PricedRounds
 from routing.solve.trace import Attempt
 
-_USUAL_RATE_SHARE = 0.2  # the first prices lie this far from the fastest road's rate towards the usual one
+_USUAL_RATE_SHARE = 0.25  # the first prices lie this far from the fastest road's rate towards the usual one
 
 
 class PricedDriver(Driver):
@@ -32,4 +32,5 @@ class PricedDriver(Driver):
             first_prices=rate * ellipses.slope(attempt.piece),
             straight_cost=ellipses.straight * ellipses.usual_rate,
             arc_bounds=ellipses.arc_bounds(attempt.piece),
+            may_widen=self.budget.variables is None and solver.keeps_states,
         ).run()

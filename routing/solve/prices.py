@@ -1,95 +1,194 @@
 """Prices on the junctions: the multipliers of the directed model's augmented Lagrangian.
 
 An arc u→v is charged its cost − price[u] + price[v]. That shifts every route's cost by the same amount.
-Prices move only by how far the samples break flow conservation.
+A junction's surplus is the flow that enters it less the flow that leaves, with one unit put in at the source and
+taken out at the target. Prices move only by the reads' mean surplus. docs/prices.md explains each step.
 """
 
 import numpy as np
 
+from routing.extract.graph import Graph
+from routing.samplers.lanes import Samples
 from routing.samplers.session import LARGEST_BIAS_CHANGE
 from routing.support.arrays import LANES, Array
 from routing.support.compiled import compiled
+from routing.support.cores import TWO_CORES_FROM, side_by_side
 
-PRICE, VELOCITY, AVERAGE, AHEAD = range(4)  # columns of the table of prices
-LARGEST_CHARGE = LARGEST_BIAS_CHANGE  # in penalties
-_AVERAGING = 0.1
+# Rows of the table of prices. Arcs are charged by AHEAD, where momentum is about to take each price.
+_PRICE, _VELOCITY, _AVERAGE, _AHEAD = range(4)
+_AVERAGING = 0.3
 
 
-def new_table(prices: Array) -> Array:
-    return np.column_stack((prices, np.zeros(len(prices)), prices, prices))
+class Prices:
+    """The prices on one graph, with the arrays that each round fills."""
+
+    def __init__(self, graph: Graph, first: Array, momentum: float) -> None:
+        self.graph = graph
+        self.momentum = momentum
+        self.surplus = np.zeros(graph.count, np.float32)  # in the last round
+        self._table = np.array((first, np.zeros(graph.count), first, first))
+        # Unsigned indices spare Numba a test for negative ones.
+        self._arcs = graph.tail.astype(np.uint32), graph.head.astype(np.uint32), graph.cost
+        self._ends = graph.source, graph.target
+        self._biases = np.empty(len(graph.tail))
+        self._movable = np.empty(len(graph.tail), np.uint32)
+
+    @property
+    def current(self) -> Array:
+        """What the next round's arcs are charged by."""
+        return self._table[_AHEAD]
+
+    @property
+    def average(self) -> Array:
+        """Over the last few rounds. It is steadier, and so gives a tighter bound."""
+        return self._table[_AVERAGE]
+
+    @property
+    def drop(self) -> float:
+        """From the source to the target. It tends to the best route's cost."""
+        return self._table.item(_PRICE, self.graph.source) - self._table.item(_PRICE, self.graph.target)
+
+    def charge(
+        self, linear: Array, was_on: Array, *, penalty: float, cap: float, gap_cap: float
+    ) -> tuple[Array, Array]:
+        """`linear` plus each arc's charge in penalties; and the arcs that may be on. The next call overwrites both.
+
+        An arc stays off if it is charged more than `cap`, unless it `was_on` in the round before. For an arc out of
+        a surplus or into a deficit, which could close a gap in a read, the limit is `gap_cap`.
+        """
+        size, middle = len(linear), len(linear) // 2
+        given = self._table, self.surplus, *self._arcs, was_on, linear, penalty, cap, gap_cap
+        if size < TWO_CORES_FROM:
+            return self._biases, _charge(*given, 0, size, self._biases, self._movable)
+        halves = side_by_side(
+            lambda: _charge(*given, 0, middle, self._biases, self._movable),
+            lambda: _charge(*given, middle, size, self._biases, self._movable[middle:]),
+            size=size,
+        )
+        return self._biases, np.concatenate(halves)
+
+    def measure(self, samples: Samples) -> float:
+        """Takes the reads' mean surplus at each junction. Returns their mean number of arcs on."""
+        tail, head, _ = self._arcs
+        return _measure(samples.states, samples.shares, tail, head, *self._ends, self.surplus)
+
+    def move(self, step: float, spread: Array | None = None, spread_step: float = 0.0) -> None:
+        """One step of Nesterov's method along the surplus, and a plain one along the `spread` surplus."""
+        spread = self.surplus if spread is None else spread
+        _move(self._table, self.surplus, step, self.momentum, spread, spread_step)
+
+    def slow_down(self, factor: float) -> None:
+        _slow_down(self._table, factor, self.momentum)
+
+    def stretch(self, factor: float) -> None:
+        self._table[[_PRICE, _AHEAD]] *= factor
+
+    def lower_bound(self) -> float:
+        """No route costs less, whatever the prices are."""
+        return _lower_bound(self._table, *self._arcs, *self._ends)
+
+    def arcs_within(self, slack: float) -> Array:
+        """Marks the arcs that are charged no more than this, by the prices that the bound uses."""
+        return _arcs_within(self._table, *self._arcs, slack)
+
+    def energies(self, states: Array, penalty: float) -> Array:
+        """Each read's energy under the round's prices, in cost units, so that a route's energy is its cost."""
+        return _energies(self.current, states, *self._arcs, *self._ends, penalty)
+
+    def among(self, smaller: Graph, junctions: Array) -> "Prices":
+        """The same prices on a part of the graph, which keeps these junctions."""
+        prices = Prices(smaller, np.zeros(smaller.count), self.momentum)
+        self._table.take(junctions, axis=1, out=prices._table)
+        self.surplus.take(junctions, out=prices.surplus)
+        return prices
 
 
 @compiled
-def update(
+def _charge(
     table: Array,
-    states: Array,
-    shares: Array,
+    surplus: Array,
     tail: Array,
     head: Array,
-    source: int,
-    target: int,
-    step: float,
-    momentum: float,
+    cost: Array,
+    was_on: Array,
+    linear: Array,
+    penalty: float,
+    cap: float,
+    gap_cap: float,
+    first: int,
+    last: int,
+    biases: Array,
+    movable: Array,
+) -> Array:
+    prices, scale, count = table[_AHEAD], 1 / penalty, 0
+    for arc in range(np.uint64(first), np.uint64(last)):
+        charged = (cost[arc] - prices[tail[arc]] + prices[head[arc]]) * scale
+        biases[arc] = linear[arc] + min(max(charged, -LARGEST_BIAS_CHANGE), LARGEST_BIAS_CHANGE)
+        at_gap = (surplus[tail[arc]] > 0) | (surplus[head[arc]] < 0)
+        movable[np.uint64(count)] = arc
+        count += (charged < cap) | (was_on[arc] > 0) | (at_gap & (charged < gap_cap))
+    return movable[:count]
+
+
+@compiled
+def _measure(
+    states: Array, shares: Array, tail: Array, head: Array, source: int, target: int, surplus: Array
 ) -> float:
-    """One step of Nesterov's method against the reads' mean imbalance. Returns the mean number of arcs on."""
-    for junction in range(len(table)):
-        table[junction, VELOCITY] *= momentum
-    table[source, VELOCITY] += step
-    table[target, VELOCITY] -= step
+    for junction in range(len(surplus)):
+        surplus[junction] = 0
+    surplus[source], surplus[target] = 1, -1
     arcs_on = 0.0
     for block in range(len(states)):
         for arc in range(len(tail)):
             state = np.int64(states[block, arc])
             if state:
                 share = shares[block, 0, state & 255] + shares[block, 1, state >> 8]
-                table[tail[arc], VELOCITY] -= step * share
-                table[head[arc], VELOCITY] += step * share
+                surplus[tail[arc]] -= share
+                surplus[head[arc]] += share
                 arcs_on += share
-    for junction in range(len(table)):
-        row = table[junction]
-        row[PRICE] += row[VELOCITY]
-        row[AHEAD] = row[PRICE] + momentum * row[VELOCITY]
-        row[AVERAGE] += _AVERAGING * (row[PRICE] - row[AVERAGE])
     return arcs_on
 
 
 @compiled
-def charge(
-    table: Array,
-    was_on: Array,
-    tail: Array,
-    head: Array,
-    cost: Array,
-    penalty: float,
-    cap: float,
-    linear: Array,
-) -> tuple[Array, Array]:
-    """`linear` plus each arc's charge in penalties, held within ±LARGEST_CHARGE; and the arcs that may be on.
-
-    An arc charged more than the cap stays off, unless it `was_on` in the round before.
-    """
-    biases, movable = np.empty(len(tail)), np.empty(len(tail) + 1, np.uint32)
-    count, scale = 0, 1 / penalty
-    for arc in range(len(tail)):
-        charged = (cost[arc] - table[tail[arc], AHEAD] + table[head[arc], AHEAD]) * scale
-        biases[arc] = linear[arc] + min(max(charged, -LARGEST_CHARGE), LARGEST_CHARGE)
-        movable[count] = arc
-        count += (charged < cap) | (was_on[arc] > 0)
-    return biases, movable[:count]
+def _move(
+    table: Array, surplus: Array, step: float, momentum: float, spread: Array, spread_step: float
+) -> None:
+    prices, velocities, average, ahead = table[_PRICE], table[_VELOCITY], table[_AVERAGE], table[_AHEAD]
+    for junction in range(len(surplus)):
+        velocity = momentum * velocities[junction] + step * surplus[junction]
+        price = prices[junction] + velocity + spread_step * spread[junction]
+        velocities[junction] = velocity
+        prices[junction] = price
+        ahead[junction] = price + momentum * velocity
+        average[junction] += _AVERAGING * (price - average[junction])
 
 
 @compiled
-def lower_bound(table: Array, tail: Array, head: Array, cost: Array, source: int, target: int) -> float:
-    """No route costs less. It holds for any prices, and is tightest for their recent average."""
-    bound = table[source, AVERAGE] - table[target, AVERAGE]
-    for arc in range(len(tail)):
-        bound += min(0.0, cost[arc] - table[tail[arc], AVERAGE] + table[head[arc], AVERAGE])
-    return bound
+def _slow_down(table: Array, factor: float, momentum: float) -> None:
+    for junction in range(table.shape[1]):
+        table[_VELOCITY, junction] *= factor
+        table[_AHEAD, junction] = table[_PRICE, junction] + momentum * table[_VELOCITY, junction]
 
 
 @compiled
-def energies(
-    table: Array,
+def _lower_bound(table: Array, tail: Array, head: Array, cost: Array, source: int, target: int) -> float:
+    prices, negative = table[_AVERAGE], 0.0
+    for arc in range(len(tail)):
+        negative += min(0.0, cost[arc] - (prices[tail[arc]] - prices[head[arc]]))
+    return prices[source] - prices[target] + negative
+
+
+@compiled
+def _arcs_within(table: Array, tail: Array, head: Array, cost: Array, slack: float) -> Array:
+    prices, within = table[_AVERAGE], np.empty(len(tail), np.bool_)
+    for arc in range(len(tail)):
+        within[arc] = cost[arc] - (prices[tail[arc]] - prices[head[arc]]) <= slack
+    return within
+
+
+@compiled
+def _energies(
+    prices: Array,
     states: Array,
     tail: Array,
     head: Array,
@@ -98,22 +197,34 @@ def energies(
     target: int,
     penalty: float,
 ) -> Array:
-    """Each read's energy under the round's prices, in cost units, so that a route's energy is its cost."""
     result = np.zeros(LANES * len(states))
-    imbalance = np.zeros(len(table))
+    outflow = np.zeros(len(prices))
+    used = np.empty(len(tail), np.int64)
     for block in range(len(states)):
-        used = np.flatnonzero(states[block])
+        count = 0
+        for arc in range(len(tail)):
+            if states[block, arc]:
+                used[count] = arc
+                count += 1
         for lane in range(LANES):
-            read = block * LANES + lane
-            imbalance[source], imbalance[target] = -1, 1
-            for arc in used:
+            energy = 0.0
+            outflow[source], outflow[target] = -1, 1
+            for arc in used[:count]:
                 if (states[block, arc] >> lane) & 1:
-                    result[read] += cost[arc]
-                    imbalance[tail[arc]] += 1
-                    imbalance[head[arc]] -= 1
-            for junction in range(len(table)):
-                excess = imbalance[junction]
-                if excess:
-                    result[read] += excess * (penalty * excess - table[junction, AHEAD])
-                    imbalance[junction] = 0
+                    energy += cost[arc]
+                    outflow[tail[arc]] += 1
+                    outflow[head[arc]] -= 1
+            for arc in used[:count]:
+                energy += _settle(outflow, prices, tail[arc], penalty) + _settle(
+                    outflow, prices, head[arc], penalty
+                )
+            energy += _settle(outflow, prices, np.uint32(source), penalty)
+            result[block * LANES + lane] = energy + _settle(outflow, prices, np.uint32(target), penalty)
     return result
+
+
+@compiled
+def _settle(outflow: Array, prices: Array, junction: np.uint32, penalty: float) -> float:
+    """What a junction's net outflow adds to the energy. It is cleared, so that it counts once."""
+    excess, outflow[junction] = outflow[junction], 0
+    return excess * (penalty * excess - prices[junction])

@@ -21,6 +21,13 @@ def ranges(starts: Array, sizes: Array) -> Array:
     return np.repeat(starts - offsets(sizes)[:-1], sizes) + np.arange(sizes.sum())
 
 
+def typical(values: Array) -> float:
+    """About the median of the positive values, from an even sample of them; 1 if there is none."""
+    positive = values[values > 0]
+    sample = np.sort(positive[:: 1 + len(positive) // 1000])
+    return float(sample[len(sample) // 2]) if len(sample) else 1.0
+
+
 def cheapest_arcs(tail: Array, head: Array, cost: Array) -> Array:
     """Indices of the cheapest arc between each pair of distinct ends, by tail then head; the first wins a tie."""
     order = np.lexsort((cost, head, tail))

@@ -5,6 +5,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import routing
+from routing.extract.cutter import Cutter
 from routing.extract.ellipse import Ellipses
 from routing.extract.piece import cut_piece
 from routing.extract.walk import walk_through
@@ -46,3 +47,12 @@ def test_reductions_and_the_ellipse_keep_a_best_route_of_real_streets(trip_and_b
 def test_the_walk_joins_the_ends(trip_and_best):
     trip, _ = trip_and_best
     assert_joins_the_ends(trip, walk_through(cut_piece(trip, np.ones(len(trip.cost), bool))))
+
+
+@given(small_trips(), st.floats(0, 2))
+def test_looking_at_a_strip_of_the_town_finds_the_whole_ellipse(trip_and_best, share):
+    trip, best = trip_and_best
+    ellipses = Ellipses(trip)
+    assert (ellipses.within(share * best) == (ellipses.bound <= share * best * (1 + 1e-9))).all()
+    cut, bound_outside = ellipses.guess(Cutter(trip).cut)
+    assert bound_outside <= ellipses.bound_outside(cut.chosen) * (1 + 1e-12)

@@ -14,7 +14,7 @@ from scipy import stats
 
 import routing
 from routing import AnnealingSampler, RoutingError
-from routing.samplers.lanes import Couplings, Reads
+from routing.samplers.lanes import Couplings, Reads, unpack
 
 
 @dimod.testing.load_sampler_bqm_tests(AnnealingSampler)
@@ -71,6 +71,15 @@ def test_a_seed_gives_the_same_samples_on_any_number_of_threads():
     )
     assert (one == three).all()
     assert (one != other).any()
+
+
+def test_snapshots_are_the_reads_part_way_and_change_no_sample():
+    bqm, sampler = dimod.generators.ran_r(1, 50, seed=1), AnnealingSampler()
+    watched = sampler.sample(bqm, 20, 40, (0.1, 0.1), seed=5, num_snapshots=4)
+    assert (watched.record.sample == sampler.sample(bqm, 20, 40, (0.1, 0.1), seed=5).record.sample).all()
+    for snapshot, sweeps in zip(watched.info["snapshots"], (0, 10, 20, 30), strict=True):
+        shorter = sampler.sample(bqm, 20, sweeps, (0.1, 0.1), seed=5).record.sample
+        assert (unpack(snapshot)[:20] == (shorter > 0)).all()
 
 
 def test_reads_go_on_from_initial_states_by_label():

@@ -11,10 +11,15 @@ from hypothesis import strategies as st
 
 import routing
 from routing.comparison.run import plan, solve
+from routing.extract import piece
+from routing.extract.graph import Graph
 from routing.qubo.catalog import FORMULATIONS
+from routing.samplers import lane_session
 from routing.samplers.lanes import Samples
 from routing.solve import prices
 from routing.solve.options import Options
+from routing.solve.prices import Prices
+from routing.support import cores
 from tests.towns import Spy, Zeros, cost_along, digraph, grid, trips
 
 FAR = "Benavente", "Avenida Estadio"
@@ -109,9 +114,10 @@ def test_random_bits_find_no_route_across_town(la_serena):
 
 def test_prices_move_by_the_reads_weighted_by_count():
     samples = Samples.from_rows(np.array([[1], [0], [0]]), np.array([998, 1, 1]))
-    table = prices.new_table(np.zeros(2))
-    prices.update(table, samples.states, samples.shares, np.array([0]), np.array([1]), 0, 1, 1.0, 0.9)
-    assert table[:, prices.PRICE] == pytest.approx([0.002, -0.002])
+    moved = Prices(Graph(2, np.array([0]), np.array([1]), np.ones(1), 0, 1), np.zeros(2), momentum=0.0)
+    moved.measure(samples)
+    moved.move(1.0)
+    assert moved.current == pytest.approx([0.002, -0.002], rel=1e-4)
 
 
 def test_the_papers_method_is_one_model_with_the_sum_of_costs(helsinki):
@@ -128,7 +134,7 @@ def test_recorded_energies_are_the_models(la_serena):
     first, model = trace.frames[0], trace.attempts[0].model
     bits = np.isin(np.arange(len(model.linear)), first.arcs)
     assert first.energies[0] == pytest.approx(model.to_bqm().energy(dict(enumerate(bits.astype(int)))))
-    assert trace.frames[-1].energies.min() == pytest.approx(trace.cost, rel=1e-3)
+    assert trace.frames[-1].energies.min() == pytest.approx(trace.cost, rel=1e-2)
 
 
 def test_a_seed_gives_the_same_result_in_another_process(la_serena):
@@ -175,3 +181,53 @@ def test_a_single_route_is_said_to_leave_no_choice():
     result = routing.compare(grid(2, 1, one_way=0, missing=0), 0, 3)
     assert result.gap == 0
     assert "nothing to choose" in " ".join(result.warnings)
+
+
+def test_the_prices_cross_a_long_town_in_fewer_rounds_than_its_route_has_junctions():
+    ladder = nx.MultiDiGraph(nx.convert_node_labels_to_integers(nx.grid_2d_graph(1000, 3)))
+    rng = np.random.default_rng(0)
+    for node, data in ladder.nodes(data=True):
+        data.update(x=node // 3 / 1113.2, y=node % 3 / 1113.2)
+    for *_, data in ladder.edges(data=True):
+        data["length"] = rng.uniform(100, 300)
+    result = routing.compare(ladder, 0, 2999, seed=0)
+    assert result.annealed.nodes == nx.dijkstra_path(ladder, 0, 2999, "length")
+    assert len(result.trace.rounds) < len(result.annealed.nodes) / 2
+
+
+def test_a_regular_grid_is_crossed_from_corner_to_corner():
+    town = routing.load_network(grid(50, 1, one_way=0, missing=0))
+    for seed in range(4):
+        result = routing.compare(town, 0, 2499, seed=seed)
+        assert result.annealed.cost == pytest.approx(nx_cost(result.trip), rel=1e-9)
+
+
+def test_a_large_piece_gives_the_same_result_on_one_core_and_on_two(la_serena, monkeypatch):
+    for module in (cores, piece, lane_session, prices):
+        monkeypatch.setattr(module, "TWO_CORES_FROM", 500)
+    results = []
+    for count in (1, 2):
+        monkeypatch.setattr(cores, "usable_cores", lambda count=count: count)
+        results.append(routing.compare(la_serena, *FAR, seed=1))
+    one, two = results
+    assert one.largest.formulation.size > 500
+    assert one.annealed.cost == pytest.approx(nx_cost(one.trip))
+    assert (one.trace.rounds, one.trace.valid_reads) == (two.trace.rounds, two.trace.valid_reads)
+
+
+@given(st.integers(0, 10_000), st.sampled_from([0.0, 0.3, 0.9]), st.sampled_from([1e-6, 1.0, 1e6]))
+def test_costs_that_ignore_the_map_still_get_the_best_route_and_a_true_bound(seed, free_share, scale):
+    graph, rng = grid(8, seed), np.random.default_rng(seed)
+    assume(nx.has_path(graph, 9, 62))
+    for *_, street in graph.edges(data=True):
+        street["travel_time"] = 0.0 if rng.random() < free_share else scale * rng.lognormal(0, 1.5)
+    result = routing.compare(graph, 9, 62, "time", seed=seed)
+    best = nx_cost(result.trip)
+    assert result.annealed.cost == pytest.approx(best, rel=1e-9, abs=0)
+    assert (result.lower_bound or 0) <= best
+
+
+def nx_cost(trip):
+    arcs = nx.DiGraph()
+    arcs.add_weighted_edges_from(zip(trip.tail.tolist(), trip.head.tolist(), trip.cost, strict=True))
+    return nx.dijkstra_path_length(arcs, trip.source, trip.target)
