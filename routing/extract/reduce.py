@@ -39,7 +39,7 @@ def renumber(
     new_tail, new_head = np.empty(len(arcs), np.int64), np.empty(len(arcs), np.int64)
     for place in range(len(arcs)):
         new_tail[place], new_head[place] = number[tail[arcs[place]]], number[head[arcs[place]]]
-    return junctions[:kept], new_tail, new_head, np.int64(number[source]), np.int64(number[target])
+    return junctions[:kept], new_tail, new_head, int(number[source]), int(number[target])
 
 
 @compiled
@@ -117,7 +117,7 @@ def _on_the_way(ends: Array, others: Array, count: int, source: int, target: int
             low[parent[junction]] = min(low[parent[junction]], low[junction])
             junction = parent[junction]
             continue
-        onward = np.int64(neighbours[cursor[junction]])
+        onward = neighbours[cursor[junction]]
         cursor[junction] += 1
         if found[onward]:
             low[junction] = min(low[junction], found[onward])

@@ -79,7 +79,8 @@ def _merge_all(count: int, tail: Array, head: Array, resistance: Array) -> tuple
     merged, neighbours = np.empty(4 * count, np.uint32), np.empty(4 * count, np.uint32)
     shares, own_resistance = np.empty(4 * count, np.float32), np.zeros(count, np.float32)
     end_towards, touched_in = np.full(count, _END, np.int32), np.zeros(count, np.int32)
-    left, ends = np.arange(count), np.empty(count, np.int32)
+    left: Array = np.arange(count)
+    ends = np.empty(count, np.int32)
     links, most_neighbours, passes = 0, _FEW_NEIGHBOURS, 0
     while len(left) > 1:
         passes += 1
@@ -174,8 +175,8 @@ def _solve(
     for junction in range(len(voltages)):
         voltages[junction] *= own_resistance[junction]
     for step in range(len(merged)):
-        link = np.uint64(len(merged) - 1 - step)
-        voltages[merged[link]] += shares[link] * voltages[neighbours[link]]
+        back = np.uint64(len(merged) - 1 - step)
+        voltages[merged[back]] += shares[back] * voltages[neighbours[back]]
     return overlap, _product(surplus, voltages)
 
 
