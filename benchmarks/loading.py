@@ -1,7 +1,7 @@
 """How long towns take to load, and how much memory they take. Prints the tables of docs/files.md.
 
 Every figure is CPU time in a fresh process, after its imports. The table of real towns needs QROUTE_TEST_DATA,
-a folder with graphml/ and osm/. Runs on Linux, in about five minutes.
+a folder with graphml/ and osm/. Runs on Linux, in about three minutes.
 """
 
 import argparse

@@ -56,13 +56,11 @@ def towns(
     if as_json:
         show_json(listed)
         return
-    rows = [
-        [
-            *(town[key] or "" for key in ("name", "kind", "mode", "date", "place")),
-            f"{town['junctions']:,}" if town["junctions"] else "",
-        ]
-        for town in listed
-    ]
+    rows = []
+    for town in listed:
+        texts = [town[key] or "" for key in ("name", "kind", "mode", "date", "place")]
+        junctions = f"{town['junctions']:,}" if town["junctions"] else ""
+        rows.append([*texts, junctions])
     show_table(["Name", "Kind", "Mode", "Downloaded", "Place", "Junctions"], rows, text_columns=5)
 
 

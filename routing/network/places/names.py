@@ -52,8 +52,15 @@ class NameIndex:
         )
 
     def similar(self, text: str, count: int) -> list[str]:
+        """Names that are spelled much like the text, else those that hold its words once they are corrected."""
+        typed = _words(text)
         plain = {" ".join(found): name for name, found in self._words.items()}
-        return [plain[each] for each in get_close_matches(" ".join(_words(text)), plain, count, cutoff=0.7)]
+        if close := get_close_matches(" ".join(typed), plain, count, cutoff=0.7):
+            return [plain[each] for each in close]
+        corrected = [
+            (get_close_matches(word, self._sorted_words, 1, cutoff=0.8) or [word])[0] for word in typed[:8]
+        ]
+        return self.completions(" ".join(corrected))[:count]
 
     def are_one_street(self, names: Collection[str]) -> bool:
         """Whether they differ only in spelling, or as North Main Street and South Main Street do."""

@@ -52,6 +52,10 @@ def locate(town: Town, place: Any, role: str) -> Spot:
             return _at_junction(town, junction)
     if isinstance(place, str):
         return _locate_text(town, place.strip(), role)
+    # GraphML holds a tuple as its text.
+    is_saved_tuple = isinstance(place, tuple) and isinstance(town.ids[0], str)
+    if is_saved_tuple and (written := _junction_written_as(town, place)) is not None:
+        return _at_junction(town, written)
     if isinstance(place, int | np.integer) and not isinstance(place, bool):
         raise _unknown_node(town, int(place), role)
     try:
@@ -94,12 +98,9 @@ def _locate_text(town: Town, text: str, role: str) -> Spot:
     is_node = text.lower().startswith("node:")
     if is_node or (text.isdecimal() and not find_street(town, text)):
         node = text[5:].strip() if is_node else text
-        as_text = town.derived(
-            "ids as text", lambda: {_id_text(each): at for at, each in enumerate(town.ids)}
-        )
-        if _id_text(node) not in as_text:
+        if (junction := _junction_written_as(town, node)) is None:
             raise _unknown_node(town, node, role)
-        return _at_junction(town, as_text[_id_text(node)])
+        return _at_junction(town, junction)
     if point := parse_point(text, role):
         return _snap(town, point, role)
     street, _, rest = text.partition(",")
@@ -109,10 +110,14 @@ def _locate_text(town: Town, text: str, role: str) -> Spot:
     return replace(_snap(town, _geocode(town, text, role), f"{role} {quoted(text)}"), label=text)
 
 
-def _id_text(node: object) -> str:
-    """A tuple may be typed with or without the spaces that Python prints."""
-    text = str(node)
-    return text.replace(", ", ",") if text.startswith("(") else text
+def _junction_written_as(town: Town, node: object) -> int | None:
+    def written(node: object) -> str:
+        """A tuple may be typed with or without the spaces that Python prints."""
+        text = str(node)
+        return text.replace(", ", ",") if text.startswith("(") else text
+
+    junctions = town.derived("ids as text", lambda: {written(each): at for at, each in enumerate(town.ids)})
+    return junctions.get(written(node))
 
 
 def _spot_of(town: Town, found: Found) -> Spot:

@@ -203,7 +203,7 @@ def test_a_graph_that_is_not_on_the_globe(tmp_path, is_saved):
     graph = nx.grid_2d_graph(30, 3)
     nx.set_edge_attributes(graph, 2, "weight")
     town = routing.load_network(write_graphml(graph, tmp_path) if is_saved else graph)
-    assert trip_cost(town, "node:(0, 0)", "node:(29, 2)") == 62
+    assert trip_cost(town, (0, 0), "node:(29, 2)") == 62
     assert "not on the globe" in town.notes[0]
 
 

@@ -185,3 +185,9 @@ def test_what_is_not_a_place_is_not_downloaded(server, source, cause):
     with pytest.raises(routing.RoutingError, match=cause):
         routing.load_network(source)
     assert server.seen == []
+
+
+@pytest.mark.parametrize(("mode", "edges"), [(None, 2), ("bike", 2), ("walk", 3)])
+def test_walkers_go_both_ways_along_a_graphs_one_way_streets(mode, edges):
+    network = graph(LINE, [(1, 2, {"oneway": True}), (2, 3, {})])
+    assert len(routing.load_network(network, mode=mode).tail) == edges

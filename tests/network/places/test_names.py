@@ -63,6 +63,7 @@ def test_accents_tell_two_streets_apart():
         ("ma", ["East Main Street", "West Main Street"]),
         ("hil rd", ["Hill Road"]),
         ("Hlil Road", ["Hill Road"]),
+        ("joaoo", ["Rua São João"]),
         ("Hill Rd & 2", ["Hill Road & 2nd Avenue"]),
         ("", []),
     ],
