@@ -24,7 +24,7 @@ _COMPANION_SUFFIXES = (suffix for each in FORMATS for suffix in each.companion_s
 SUFFIXES = tuple(dict.fromkeys((*_MAIN_SUFFIXES, *_COMPANION_SUFFIXES)))
 TITLES = ", ".join(dict.fromkeys(each.title for each in FORMATS[:-1])) + f" or {FORMATS[-1].title}"
 
-_READER_VERSION = 6  # raise it when a reader's output changes, so that cached towns are rebuilt
+_READER_VERSION = 7  # raise it when a reader's output changes, so that cached towns are rebuilt
 _CACHED_TOWNS = 40
 # Words in file names that tell the streets from what comes with them.
 _STREET_WORDS = ("edge", "link", "road", "street", "segment", "doc.kml")
@@ -44,7 +44,7 @@ def read_file(
         if not path.is_file():
             raise RoutingError(f"{path} is not a file; give the path of one network file.")
         return _read_through_cache(path, reading) if cached else _parse(path, reading)[0]
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError) as error:
+    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, UnicodeError) as error:
         reason = getattr(error, "strerror", None) or first_line(error)
         raise RoutingError(
             f"{reading.name} cannot be read ({reason}); check that it is whole and readable."

@@ -118,6 +118,13 @@ def test_kmz_and_a_zipped_geodatabase(tmp_path):
         assert_is_the_block(routing.load_network(tmp_path / name))
 
 
+def test_a_damaged_archive(load, tmp_path):
+    with zipfile.ZipFile(tmp_path / "whole.zip", "w") as archive:
+        archive.writestr("é.csv", csv())
+    with pytest.raises(routing.RoutingError, match="check that it is whole"):
+        load((tmp_path / "whole.zip").read_bytes().replace("é".encode(), b"\xff\xff"), "town.zip")
+
+
 def test_an_overpass_reply_is_its_extract(load, town):
     loaded = load(json.dumps(overpass_reply()), "export.json")
     assert trip_cost(loaded, NODES[2], NODES[8]) == trip_cost(town, NODES[2], NODES[8])
