@@ -174,6 +174,13 @@ def test_pgroutings_costs(load, first, there, back, ends):
     assert town.own_cost.max() < 100
 
 
+def test_older_pgrouting_tables_call_the_cost_length(load):
+    town = load(
+        block({"length": 0.4, "reverse_cost": 1e6}, {"length": 0.5, "reverse_cost": 0.5}, ends=PGROUTING)
+    )
+    assert (trip_cost(town, A, B), trip_cost(town, B, A)) == (0.4, 1.5)
+
+
 def test_a_named_cost_is_shared_among_the_pieces_of_its_line(load):
     lines = [([A, at(0, 4)], {"toll": 8}), ([D, B], {"toll": 1})]
     assert trip_cost(load(geojson(lines), columns="cost=toll"), A, D) == pytest.approx(3)

@@ -40,6 +40,8 @@ from tests.network.testville import at, features, geojson
         ("sens_de_circulation", "Sens inverse", "Double sens", "backward"),
         ("RIJRICHTNG", "H", "B", "forward"),
         ("AJOSUUNTA", 3, 2, "backward"),
+        ("ONEWAY", "R", "B", "backward"),
+        ("Road_Direction", "Decreasing", "Both", "backward"),
         ("Dir", -1, 0, "backward"),
         ("direction", "forward", "both", "forward"),
         ("two_way", False, True, "forward"),

@@ -66,10 +66,12 @@ def town_from_table(
     elif read_costs(table, is_edge_list=False):
         return _town_from_edges(table, *_cut_at_junctions(table, levels))
 
+    earlier_notes = len(table.notes)
     directions = read_directions(table)
+    is_explained = len(table.notes) > earlier_notes
     if directions is None and (closures := read_time_closures(table)):
         directions = [Direction(each) for each in closures]
-    if directions is None and reading.mode != "walk" and not any("One-way" in note for note in table.notes):
+    if directions is None and reading.mode != "walk" and not is_explained:
         table.notes.append(
             "No line has a 'oneway' value, so streets are two-way unless their type says otherwise."
         )

@@ -12,6 +12,7 @@ from routing.support.errors import RoutingError, quoted
 _PAIRS = (
     ("cost", "reversecost|reverseco|revcost|rcost|costreverse|costrev"),  # pgRouting
     ("costs", "reversecosts"),
+    ("length", "reversecost|reverseco"),  # its older tables
     ("weight", "reverseweight|revweight"),
     ("ftcost", "tfcost"),  # Esri
     ("costforward|forwardcost", "costbackward|backwardcost|costreverse"),

@@ -26,12 +26,15 @@ _SURE_HEADINGS = (
 # These may as well hold the compass word of a street's name.
 _POSSIBLE_HEADINGS = (
     r"dir|direction|dirflag|dircode|flow|sens|sentido|senso|richtung|richting"
+    r"|(road|link|seg|segment|route)dir|(road|link|line|seg|segment|route|vehicle|lane)direction|direction(code|type)"
     r"|(?!.*(bicycle|foot|bus|psv|moped|mofa|hgv|taxi|motor|vehicle|conditional|cycleway|source)).*oneway.*"
 )
 _CODES: Meanings = {
-    **dict.fromkeys(("yes", "y", "true", "t", "1", "+1", "+", "ft", "ab", "fwd", "fw", "direct"), FORWARD),
+    **dict.fromkeys(
+        ("yes", "y", "true", "t", "1", "+1", "+", "ft", "ab", "fwd", "fw", "direct", "from"), FORWARD
+    ),
     **dict.fromkeys(("ja", "oui", "si", "sim"), FORWARD),
-    **dict.fromkeys(("-1", "-", "tf", "ba", "rev", "bwd", "bw"), BACKWARD),
+    **dict.fromkeys(("-1", "-", "tf", "ba", "r", "rev", "bwd", "bw", "to"), BACKWARD),
     **dict.fromkeys(("no", "n", "false", "f", "0", "b", "tw", "alternating", "double"), BOTH),
     **dict.fromkeys(("nein", "nee", "non", "nao"), BOTH),
     **dict.fromkeys(("", "none", "unknown", "reversible"), None),
@@ -43,12 +46,12 @@ _PHRASES = (
     ("closedinnegative", FORWARD),
     ("closed|neither|impassable|^no(travel|traffic|access)|sansobjet", CLOSED),
     ("both|twoway|2way|bidir|^no[nt]?oneway|doublesens|deuxsens|beide|doble|duplo|doppio|ambos", BOTH),
-    ("against|opposite|reverse|backward|negative|invers|tofrom|endtostart|gegen|contra", BACKWARD),
+    ("against|opposite|reverse|backward|negative|invers|tofrom|endtostart|gegen|contra|decreasing", BACKWARD),
     (
         "^(oneway)?with|along|forward|^same|indirection|positive|sensdirect|fromto|starttoend|digiti[sz]",
         FORWARD,
     ),
-    ("^(oneway|1way)(street|traffic)?$|inrichtung", FORWARD),
+    ("^(oneway|1way)(street|traffic)?$|inrichtung|increasing|unidirectional", FORWARD),
 )
 _FROM_AND_TO: Meanings = {"f": FORWARD, "t": BACKWARD}
 _WITH_AND_AGAINST: Meanings = {"w": FORWARD, "a": BACKWARD, "t": BOTH, "p": CLOSED}
@@ -131,7 +134,9 @@ def _meanings(table: Table, key: str, counts: Mapping[str, int]) -> Meanings:
     codes = dict(_CODES)
     blanks = counts.get("", 0)
     # Geofabrik, HERE and Esri write F and T for from and to. Where they are false and true, F is the usual value.
-    is_from_and_to = "b" in counts or table.find("fclass|refinid") or 0 < counts.get("f", 0) < blanks
+    is_from_and_to = (
+        counts.keys() & {"b", "r"} or table.find("fclass|refinid") or 0 < counts.get("f", 0) < blanks
+    )
     if is_from_and_to and "y" not in counts:
         codes |= _FROM_AND_TO
     elif "t" in counts and table.reading.mode != "walk" and not {"w", "a"} & counts.keys():
