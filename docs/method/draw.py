@@ -15,7 +15,6 @@ from matplotlib.patches import FancyArrowPatch
 
 from routing import build_qubo, load_network
 from routing.comparison.run import load_kernels, plan, solve
-from routing.solve import prices
 from routing.solve.options import Options
 from routing.solve.priced_rounds import PricedRounds
 
@@ -66,8 +65,8 @@ class Run:
         read = PricedRounds._read
 
         def record_and_read(rounds, samples):
-            self.prices.append(rounds.table[:, prices.AHEAD].copy())
-            self.penalties.append(rounds.penalty)
+            self.prices.append(rounds.prices.current.copy())
+            self.penalties.append(rounds.penalty.value)
             return read(rounds, samples)
 
         options = Options(seed=SEED)
@@ -175,7 +174,7 @@ def read_picture(run):
 
 def prices_picture(run):
     figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.8))
-    history = np.array([table for table in run.prices if len(table) == len(run.names)])
+    history = np.array(run.prices)
     history -= history[:, [run.names.index("T")]]
     rounds = np.arange(1, len(history) + 1)
     lines = dict(zip(run.names, history.T, strict=True))
@@ -190,7 +189,12 @@ def prices_picture(run):
     left.set_title("Prices", loc="left")
     rounds = np.arange(1, len(run.trace.rounds) + 1)
     right.plot(
-        rounds, [each.best_cost for each in run.trace.rounds], ".-", color=ORANGE, label="Best route read"
+        rounds,
+        [each.best_cost for each in run.trace.rounds],
+        "o-",
+        markersize=10,
+        color=ORANGE,
+        label="Best route read",
     )
     right.plot(rounds, [each.bound for each in run.trace.rounds], ".-", color=BLUE, label="Lower bound")
     right.set(xlabel="Round", ylabel="Metres")

@@ -26,57 +26,60 @@ def sweep(progress: Progress = quiet, seed: int = 0) -> dict[str, Any]:
     """For each series, a row for each penalty from the paper's down. `seed` drives the prices' samples."""
     series = {}
     for name in example.PUBLISHED:
-        form, rows = example.annealed(name), []
+        formulation = example.annealed(name)
+        rows = []
         for penalty in PENALTIES:
-            if penalty <= form.paper_penalty():
+            if penalty <= formulation.paper_penalty():
                 progress(f"Shrinking the {name} model's penalty to {penalty:g}")
-                rows.append(_measure(form, form.build(penalty), penalty))
-        series[name] = {"threshold": threshold(form), "rows": rows}
-    form, rows = example.annealed("directed"), []
-    for penalty, learnt, model in priced_models(form, seed):
+                rows.append(_measure(formulation, formulation.build(penalty), penalty))
+        series[name] = {"threshold": threshold(formulation), "rows": rows}
+    formulation = example.annealed("directed")
+    rows = []
+    for penalty, settled, model in priced_models(formulation, seed):
         progress(f"Pricing the directed model at a penalty of {penalty:g}")
-        named = dict(zip(example.VERTICES, learnt.tolist(), strict=True))
-        rows.append({**_measure(form, model, penalty), "prices": named})
+        named = dict(zip(example.VERTICES, settled.tolist(), strict=True))
+        rows.append({**_measure(formulation, model, penalty), "prices": named})
     return {**series, "priced": {"threshold": None, "rows": rows}}
 
 
-def threshold(form: Formulation) -> float:
+def threshold(formulation: Formulation) -> float:
     """The penalty at and below which a state that breaks a constraint is as cheap as the best route."""
-    states = every_state(form.size)
-    costs = form.build(0.0).energies(states)
-    breaches = form.build(1.0).energies(states) - costs
-    broken = breaches > 0
-    return float(((costs[~broken].min() - costs[broken]) / breaches[broken]).max())
+    states = every_state(formulation.size)
+    costs = formulation.build(0.0).energies(states)
+    violations = formulation.build(1.0).energies(states) - costs
+    broken = violations > 0
+    return float(((costs[~broken].min() - costs[broken]) / violations[broken]).max())
 
 
-def priced_models(form: Formulation, seed: int) -> Iterator[tuple[float, Array, Model]]:
+def priced_models(formulation: Formulation, seed: int) -> Iterator[tuple[float, Array, Model]]:
     """Each penalty, the prices that the rounds reach there, and the model that a solver is then given.
 
     The example has no geometry to guess from, so the prices start at zero.
     """
-    graph, unit = form.graph, form.build(1.0, np.zeros(form.size))
+    graph = formulation.graph
+    constraints = formulation.build(1.0, np.zeros(formulation.size))
     prices = Prices(graph, np.zeros(graph.count), FRESH.momentum)
 
     def biases(prices: Prices, penalty: float) -> Array:
-        idle = np.zeros(form.size, np.uint32)
-        return prices.charge(unit.linear, idle, penalty=penalty, cap=np.inf, gap_cap=np.inf)[0]
+        none_on = np.zeros(formulation.size, np.uint32)
+        return prices.charge(constraints.linear, none_on, penalty=penalty, cap=np.inf, gap_cap=np.inf)[0]
 
     with closing(make_solver(Options(seed=seed), lambda: False)) as solver:
-        session = solver.open(unit, FRESH.anneal, np.zeros((form.size, 2)))
+        session = solver.open(constraints, FRESH.anneal, np.zeros((formulation.size, 2)))
         for penalty in PENALTIES:
             for _ in range(ROUNDS):
                 prices.measure(session.sample(biases(prices, penalty)))
                 prices.move(FRESH.step * penalty)
-            learnt = prices.average - prices.average[graph.target]
-            prices = Prices(graph, learnt, FRESH.momentum)
-            yield penalty, learnt, replace(unit, linear=biases(prices, penalty)).divided(1 / penalty)
+            settled = prices.average - prices.average[graph.target]
+            prices = Prices(graph, settled, FRESH.momentum)
+            yield penalty, settled, replace(constraints, linear=biases(prices, penalty)).divided(1 / penalty)
 
 
-def _measure(form: Formulation, model: Model, penalty: float) -> dict[str, Any]:
+def _measure(formulation: Formulation, model: Model, penalty: float) -> dict[str, Any]:
     bqm = model.to_bqm()
     spectrum = resolved_spectrum(bqm)
     on_chip = spectrum.scaled(chip_scale(bqm))
-    best = form.build(form.paper_penalty()).energies(every_state(form.size)).argmin()
+    best = formulation.build(formulation.paper_penalty()).energies(every_state(formulation.size)).argmin()
     return {
         "penalty": penalty,
         "ground_is_route": bool(spectrum.energies.argmin() == best and spectrum.gaps[-1] > 0),

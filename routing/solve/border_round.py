@@ -84,7 +84,9 @@ class BorderRounds:
             penalties = self._penalty * _PENALTY_GROWTH**raises
             attempt.model, attempt.penalty = blocks.build(penalties), self._penalty
             tolled = (
-                blocks.build(penalties * (1 + toll), piece.cost + toll * self._median_street) if toll else attempt.model
+                blocks.build(penalties * (1 + toll), piece.cost + toll * self._median_street)
+                if toll
+                else attempt.model
             )
             model = tolled.divided(self._penalty)
         reads = sample_afresh(trace, solver, model, self._anneal(model))
