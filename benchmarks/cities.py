@@ -1,22 +1,28 @@
-"""Quality, time against Dijkstra, and peak memory as the network grows. Each town runs in a fresh process."""
+"""Quality, time against two Dijkstras, and memory, from a small town to a region. Each runs in a fresh process."""
 
 import argparse
 import multiprocessing
+import os
 import resource
 import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from common import SEED, figure, load, print_table, study
+from common import SEED, load, print_table, processor
+from mirrored import mirrored, side_to_side
+from scaling import print_exponents, save_plot
 
-from routing.network.places.snap import locate
+import routing
+from routing.comparison.result import SAME_COST
+from routing.network.connectivity import core
 from routing.network.town import Town
-from routing.solve.options import WEIGHTS, Options
-from routing.study.inputs.trips import RandomTrips
 
+REGION = "mirrored_porto"
 TRIPS = {
     "monaco": 200,
     "blacksburg": 1000,
@@ -24,62 +30,151 @@ TRIPS = {
     "harrisburg": 200,
     "campo_grande": 100,
     "porto": 50,
+    REGION: 10,
 }
+WEIGHTS = ("length", "time")
+SLOWEST_OF = 50
+HEADINGS = [
+    "Town, cost",
+    "Junctions",
+    "Best route",
+    "Proved",
+    "Rounds",
+    "Median",
+    "To NetworkX",
+    "Slowest of 50, to NetworkX",
+    "To SciPy",
+    "Peak memory",
+]
 
 
-def dijkstra_seconds(town: Town, weight: str, trips: int) -> float:
-    """The median on the same trips, back to back. Inside a comparison it runs on a cold cache, which flatters us."""
-    graph, seconds, cost = nx.DiGraph(), [], getattr(town, weight)
+@dataclass(frozen=True)
+class Measured:
+    """One trip. Times are in seconds."""
+
+    piece_junctions: int
+    rounds: int
+    cost: float
+    is_proved: bool
+    whole_call: float
+    scipy: float
+    networkx: float = np.nan
+    gap: float = np.nan  # to NetworkX's route
+
+
+@dataclass(frozen=True)
+class Series:
+    town: str
+    weight: str
+    junctions: int
+    peak_megabytes: float
+    trips: list[Measured]
+
+    def column(self, name: str) -> np.ndarray:
+        return np.array([getattr(trip, name) for trip in self.trips])
+
+
+def compare(town: Town, ends: tuple[int, int], weight: str, seed: int) -> Measured:
+    start = time.perf_counter()
+    result = routing.compare(town, town.ids[ends[0]], town.ids[ends[1]], weight, seed=seed)
+    seconds = time.perf_counter() - start
+    return Measured(
+        piece_junctions=result.largest.piece.count,
+        rounds=len(result.trace.rounds),
+        cost=result.annealed.cost if result.annealed else np.inf,
+        is_proved=result.proved_gap == 0,
+        whole_call=seconds,
+        scipy=result.dijkstra.seconds,
+    )
+
+
+def with_networkx(town: Town, series: Series, trips: list[tuple[int, int]]) -> Series:
+    """Its searches run back to back, on a warm cache, as ours did."""
+    graph, cost, measured = nx.DiGraph(), getattr(town, series.weight), []
     dearest_first = np.argsort(-cost)  # so that the cheapest of parallel edges stays
     graph.add_weighted_edges_from(
         zip(*(column[dearest_first].tolist() for column in (town.tail, town.head, cost)), strict=True)
     )
-    for trip in RandomTrips(town, trips, SEED):
-        ends = [locate(town, end, "end").junction for end in (trip.origin, trip.destination)]
+    for ends, ours in zip(trips, series.trips, strict=True):
         start = time.perf_counter()
-        nx.dijkstra_path(graph, *ends)
-        seconds.append(time.perf_counter() - start)
-    return float(np.median(seconds))
+        route = nx.dijkstra_path(graph, *ends)
+        seconds = time.perf_counter() - start
+        gap = ours.cost / nx.path_weight(graph, route, "weight") - 1
+        measured.append(replace(ours, networkx=seconds, gap=gap))
+    return replace(series, trips=measured)
 
 
-def measure(name: str) -> list[list[object]]:
-    town, rows = load(name), []
+def measure(name: str) -> list[Series]:
+    rng = np.random.default_rng(SEED)
+    if name == REGION:
+        town = mirrored(load("porto"))
+        trips = side_to_side(town, TRIPS[name], SEED)
+    else:
+        town = load(name)
+        trips = [tuple(rng.choice(core(town), 2, replace=False).tolist()) for _ in range(TRIPS[name])]
+    ours = []
     for weight in WEIGHTS:
-        got = study(town, TRIPS[name], Options(weight=weight), workers=1)
+        compare(town, trips[0], weight, seed=0)  # builds what is kept for each town
+        measured = [compare(town, ends, weight, seed) for seed, ends in enumerate(trips)]
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-        quality = [f"{got['shortest']} of {got['trips']}", figure(got["max_gap"], ".3%"), got["proved"]]
-        times = [f"{got[key] * 1000:,.0f} ms" for key in ("median_seconds", "mean_seconds")]
-        rows.append(
-            [
-                f"{name.replace('_', ' ').title()}, {weight}",
-                f"{len(town.ids):,}",
-                *quality,
-                *times,
-                f"{got['median_seconds'] / dijkstra_seconds(town, weight, TRIPS[name]):.0f}×",
-                f"{peak:.0f} MB",
-            ]
+        ours.append(Series(name.replace("_", " ").title(), weight, len(town.ids), peak, measured))
+    return [with_networkx(town, series, trips) for series in ours]  # last, to keep its graph out of the peak
+
+
+def row(series: Series) -> list[object]:
+    ours, theirs = series.column("whole_call"), series.column("networkx")
+    return [
+        f"{series.town}, {series.weight}",
+        f"{series.junctions:,}",
+        f"{np.count_nonzero(np.abs(series.column('gap')) < SAME_COST)} of {len(ours)}",
+        np.count_nonzero(series.column("is_proved")),
+        f"{np.median(series.column('rounds')):.0f}",
+        f"{np.median(ours) * 1000:,.1f} ms",
+        f"{np.median(ours) / np.median(theirs):.1f}×",
+        f"{ours[:SLOWEST_OF].max() / np.median(theirs[:SLOWEST_OF]):.1f}×",
+        f"{np.median(ours) / np.median(series.column('scipy')):.0f}×",
+        f"{series.peak_megabytes:,.0f} MB",
+    ]
+
+
+def region_row(series: Series) -> list[object]:
+    ours = series.column("whole_call")
+    return [
+        series.weight.title(),
+        f"{np.abs(series.column('gap')).max():.3%}",
+        f"{ours.min():.1f} to {ours.max():.1f} s",
+        f"{(ours / series.column('networkx')).max():.1f}×",
+        f"{(ours / series.column('scipy')).max():.0f}×",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--towns", nargs="+", choices=TRIPS, default=list(TRIPS))
+    parser.add_argument("--one-core", action="store_true", help="Keep to one core (Linux only).")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="Draw time and rounds against junctions.")
+    arguments = parser.parse_args()
+    if arguments.one_core:
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    print(processor())
+    everything: list[Series] = []
+
+    def rows() -> Iterator[list[object]]:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+            for measured in pool.map(measure, arguments.towns):
+                everything.extend(measured)
+                yield from map(row, measured)
+
+    print_table(HEADINGS, rows())
+    if REGION in arguments.towns:
+        print_table(
+            ["Mirrored Porto", "Worst gap", "Time", "Worst trip, to NetworkX", "Worst trip, to SciPy"],
+            [region_row(series) for series in everything if series.town.startswith("Mirrored")],
         )
-    return rows
-
-
-def rows(names: list[str]) -> Iterator[list[object]]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        for measured in pool.map(measure, names):
-            yield from measured
+    print_exponents(everything)
+    if arguments.plot:
+        save_plot(everything, arguments.plot)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--towns", nargs="+", choices=TRIPS, default=list(TRIPS))
-    headings = [
-        "Town, cost",
-        "Junctions",
-        "Best route",
-        "Worst gap",
-        "Proved",
-        "Median",
-        "Mean",
-        "To Dijkstra",
-        "Peak memory",
-    ]
-    print_table(headings, rows(parser.parse_args().towns))
+    main()

@@ -7,10 +7,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from numba.core.registry import cpu_target
+
 import routing
 from routing.network.town import Town
 from routing.solve.options import Options
 from routing.study.run import run_study
+from routing.support.cores import usable_cores
 
 SEED = 2020
 
@@ -30,6 +33,16 @@ def study(town: Town, trips: int, options: Options, workers: int | None = None) 
     """The figures of one setting on random trips between connected junctions."""
     with tempfile.TemporaryDirectory() as folder:
         return run_study(town, trips, [options], Path(folder), seed=SEED, workers=workers)["settings"][0]
+
+
+def processor() -> str:
+    """What Numba compiles for. NUMBA_CPU_NAME and NUMBA_CPU_FEATURES can name a plainer processor than this one."""
+    _, name, features = cpu_target.target_context.codegen().magic_tuple()
+    enabled = set(features.split(","))
+    width = (
+        "AVX-512" if "+avx512f" in enabled else "AVX2" if "+avx2" in enabled else "neither AVX2 nor AVX-512"
+    )
+    return f"Compiled for {name}, with {width}. Cores in use: {usable_cores()}."
 
 
 def figure(value: float | None, form: str) -> str:

@@ -1,7 +1,5 @@
 """A region made of one town, mirrored three by three and joined along the seams. It is built afresh for each run."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from routing.network.connectivity import core
@@ -27,11 +25,11 @@ def mirrored(town: Town) -> Town:
     seams |= {"length": length, "time": length / _SEAM_METRES_PER_SECOND}
     shifts = np.arange(len(cells))[:, None] * count
     shape_sizes = np.append(np.tile(np.diff(town.shape_start), len(cells)), np.full(len(length), 2))
-    return replace(
-        town,
+    return Town(
         name=f"{town.name}, mirrored",
         ids=list(range(len(points))),
         points=points,
+        street_names=town.street_names,
         tail=np.append(town.tail + shifts, seam_tail),
         head=np.append(town.head + shifts, seam_head),
         shape_start=offsets(shape_sizes),

@@ -65,7 +65,11 @@ class Graph:
         ends = int(number[self.source]), int(number[self.target])
         return Graph(self.count, tail, head, self.cost[arcs], *ends), arcs
 
-    def useful_arcs(self) -> Array | None:
-        """The arcs left when those that no route can use are dropped; None if the ends are not joined."""
-        arcs = reduce.useful_arcs(self.tail, self.head, self.count, self.source, self.target)
+    def useful_arcs(self, among: Array | None = None) -> Array | None:
+        """The arcs, of all or `among` some, that are left when those that no route can use are dropped.
+
+        None if they do not join the ends.
+        """
+        among = np.arange(len(self.tail)) if among is None else among
+        arcs = reduce.useful_arcs(self.tail, self.head, among, self.count, self.source, self.target)
         return arcs if len(arcs) else None

@@ -46,28 +46,29 @@ def renumber(
 def reachable(tail: Array, head: Array, count: int, start: int) -> Array:
     starts, onward = _neighbours(tail, head, count)
     reached = np.zeros(count, np.bool_)
-    queue = np.empty(count + 1, np.uint32)
+    queue = np.empty(count, np.uint32)
     reached[start], queue[0] = True, start
     done, size = 0, 1
     while done < size:
         junction = queue[done]
         done += 1
         for slot in range(starts[junction], starts[junction + 1]):
-            queue[size] = onward[slot]
-            size += not reached[onward[slot]]
-            reached[onward[slot]] = True
+            if not reached[onward[slot]]:
+                reached[onward[slot]], queue[size] = True, onward[slot]
+                size += 1
     return reached
 
 
 @compiled
-def useful_arcs(tail: Array, head: Array, count: int, source: int, target: int) -> Array:
+def useful_arcs(tail: Array, head: Array, among: Array, count: int, source: int, target: int) -> Array:
     """The arcs left when those that no route can use are dropped; none if the ends are not joined."""
-    arcs = np.empty(len(tail), np.int64)
-    tails, heads = np.empty(2 * len(tail), np.int64), np.empty(2 * len(tail), np.int64)
+    arcs = np.empty(len(among), np.int64)
+    tails, heads = np.empty(2 * len(among), np.int64), np.empty(2 * len(among), np.int64)
     size = 0
-    for arc in range(len(tail)):
-        arcs[size], tails[size], heads[size] = arc, tail[arc], head[arc]
-        size += (head[arc] != source) & (tail[arc] != target)
+    for arc in among:
+        if head[arc] != source and tail[arc] != target:
+            arcs[size], tails[size], heads[size] = arc, tail[arc], head[arc]
+            size += 1
     size = _keep_among(reachable(tails[:size], heads[:size], count, source), arcs, tails, heads, size)
     size = _keep_among(reachable(heads[:size], tails[:size], count, target), arcs, tails, heads, size)
     if size:
@@ -84,8 +85,9 @@ def _keep_among(marked: Array, arcs: Array, tails: Array, heads: Array, size: in
     kept = 0
     for place in range(size):
         tail, head = tails[place], heads[place]
-        arcs[kept], tails[kept], heads[kept] = arcs[place], tail, head
-        kept += marked[tail] & marked[head]
+        if marked[tail] & marked[head]:
+            arcs[kept], tails[kept], heads[kept] = arcs[place], tail, head
+            kept += 1
     return kept
 
 

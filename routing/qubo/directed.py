@@ -67,7 +67,11 @@ class Directed(Formulation):
     def decode_packed(self, states: Array) -> tuple[Array, Array]:
         """The cost of each read's route, infinite where it holds none, and the arcs of the cheapest."""
         graph = self.graph
-        return _follow(states, graph.leaving, graph.head, graph.cost, graph.source, graph.target)
+        costs, best = np.empty(LANES * len(states)), np.empty(graph.count, np.int64)
+        steps = _follow(
+            states, graph.leaving, graph.head, graph.cost, graph.source, graph.target, costs, best
+        )
+        return costs, best[:steps]
 
 
 @compiled
@@ -112,21 +116,29 @@ def _flow_penalty(
 
 @compiled
 def _follow(
-    states: Array, leaving: Array, head: Array, cost: Array, source: int, target: int
-) -> tuple[Array, Array]:
+    states: Array,
+    leaving: Array,
+    head: Array,
+    cost: Array,
+    source: int,
+    target: int,
+    costs: Array,
+    best: Array,
+) -> int:
     """Follow each read from the source along its switched-on arcs, with no turning back, and drop loops.
 
+    Fills `costs`, and `best` with the cheapest route, whose length it returns.
     A read that comes to a loose end holds no route. A decoder that went back to search among
     the switched-on arcs would find routes in random bits, and so do the solver's work.
     """
-    costs, best = np.full(LANES * len(states), np.inf), np.zeros(0, np.int64)
-    lowest = np.inf
+    lowest, best_steps = np.inf, 0
     route = np.empty(len(leaving), np.int64)
     # For each junction: the last read to visit it, the next arc to try there, and its place in the route.
     visitor, cursor, place = np.zeros(len(leaving), np.int32), np.empty_like(route), np.empty_like(route)
     for read in range(len(costs)):
         on, lane = states[read // LANES], read % LANES
         junction, steps = source, 0
+        costs[read] = np.inf
         while True:
             if visitor[junction] != read + 1:
                 visitor[junction], cursor[junction], place[junction] = read + 1, leaving[junction], steps
@@ -141,7 +153,9 @@ def _follow(
                 for step in range(steps):
                     costs[read] += cost[route[step]]
                 if costs[read] < lowest:
-                    lowest, best = costs[read], route[:steps].copy()
+                    lowest, best_steps = costs[read], steps
+                    for step in range(steps):
+                        best[step] = route[step]
                 break
             while cursor[junction] < leaving[junction + 1] and not (on[cursor[junction]] >> lane) & 1:
                 cursor[junction] += 1
@@ -151,4 +165,4 @@ def _follow(
             cursor[junction] += 1
             junction = head[route[steps]]
             steps += 1
-    return costs, best
+    return best_steps

@@ -108,7 +108,7 @@ def unpack(states: Array) -> Array:
     return bits.astype(np.int8).reshape(len(states) * LANES, states.shape[1])
 
 
-_BYTE_BITS = (np.arange(256) >> np.arange(8)[:, None]) & 1
+_BYTE_BITS = ((np.arange(256) >> np.arange(8)[:, None]) & 1).astype(float)
 
 
 @dataclass(frozen=True)

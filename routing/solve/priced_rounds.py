@@ -167,7 +167,8 @@ class PricedRounds:
 
     def _is_outgrown(self) -> bool:
         """Whether the route and the prices both say that a better route may lie outside this piece."""
-        return self.may_widen and min(self.attempt.best_cost, self.prices.drop) > self.attempt.bound_outside
+        outside = self.attempt.bound_outside
+        return self.may_widen and self.attempt.best_cost > outside and self.prices.drop > outside
 
     def _descend(self, has_route: bool, arcs_on: float) -> bool:
         """Lowers the penalty as the prices settle. Returns whether it is spent."""
@@ -182,19 +183,18 @@ class PricedRounds:
         self.narrowed_at = self.slack
         limit = best * (1 + 10 * _TOLERANCE)
         kept = (self.prices.arcs_within(limit - bound) & (self.arc_bounds <= limit)).nonzero()[0]
-        if len(kept) > max(self.schedule.narrow_below * len(self.arcs), _FEW_ARCS):
+        most = self.schedule.narrow_below * len(self.arcs)
+        if len(kept) > max(most, _FEW_ARCS):
             return
-        useful = self.graph.among(kept)[0].useful_arcs()
+        useful = self.graph.useful_arcs(kept)
         if useful is None:  # rounding, on a route of next to no cost
             return
-        kept = kept[useful]
-        smaller, junctions = self.graph.among(kept)
-        if not smaller.has_choice:
+        tails = self.graph.tail[useful]
+        if not np.count_nonzero(tails[1:] == tails[:-1]):  # no junction has two ways on
             self.bound = best
-        elif len(self.arcs) > self.schedule.narrow_from and len(kept) < self.schedule.narrow_below * len(
-            self.arcs
-        ):
+        elif len(self.arcs) > self.schedule.narrow_from and len(useful) < most:
+            smaller, junctions = self.graph.among(useful)
             self.prices = self.prices.among(smaller, junctions)
-            self.arc_bounds = self.arc_bounds[kept]
-            self._build(smaller, self.arcs[kept])
-            self._open(self.states.take(kept, axis=1))
+            self.arc_bounds = self.arc_bounds[useful]
+            self._build(smaller, self.arcs[useful])
+            self._open(self.states.take(useful, axis=1))

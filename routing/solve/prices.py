@@ -5,7 +5,10 @@ A junction's surplus is the flow that enters it less the flow that leaves, with 
 taken out at the target. Prices move only by the reads' mean surplus. docs/prices.md explains each step.
 """
 
+from typing import Any
+
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from routing.extract.graph import Graph
 from routing.samplers.lanes import Samples
@@ -17,6 +20,7 @@ from routing.support.cores import TWO_CORES_FROM, side_by_side
 # Rows of the table of prices. Arcs are charged by AHEAD, where momentum is about to take each price.
 _PRICE, _VELOCITY, _AVERAGE, _AHEAD = range(4)
 _AVERAGING = 0.3
+_trailing_zeros: Any = trailing_zeros  # its type hides that callers leave out the first argument
 
 
 class Prices:
@@ -56,16 +60,18 @@ class Prices:
         An arc stays off if it is charged more than `cap`, unless it `was_on` in the round before. For an arc out of
         a surplus or into a deficit, which could close a gap in a read, the limit is `gap_cap`.
         """
-        size, middle = len(linear), len(linear) // 2
+        size, biases, movable = len(linear), self._biases, self._movable
         given = self._table, self.surplus, *self._arcs, was_on, linear, penalty, cap, gap_cap
         if size < TWO_CORES_FROM:
-            return self._biases, _charge(*given, 0, size, self._biases, self._movable)
-        halves = side_by_side(
-            lambda: _charge(*given, 0, middle, self._biases, self._movable),
-            lambda: _charge(*given, middle, size, self._biases, self._movable[middle:]),
+            return biases, movable[: _charge(*given, 0, size, biases, movable)]
+        middle = size // 2
+        lower, upper = side_by_side(
+            lambda: _charge(*given, 0, middle, biases, movable),
+            lambda: _charge(*given, middle, size, biases, movable[middle:]),
             size=size,
         )
-        return self._biases, np.concatenate(halves)
+        movable[lower : lower + upper] = movable[middle : middle + upper]
+        return biases, movable[: lower + upper]
 
     def measure(self, samples: Samples) -> float:
         """Takes the reads' mean surplus at each junction. Returns their mean number of arcs on."""
@@ -89,7 +95,9 @@ class Prices:
 
     def arcs_within(self, slack: float) -> Array:
         """Marks the arcs that are charged no more than this, by the prices that the bound uses."""
-        return _arcs_within(self._table, *self._arcs, slack)
+        within = np.empty(len(self._biases), bool)
+        _mark_within(self._table, *self._arcs, slack, within)
+        return within
 
     def energies(self, states: Array, penalty: float) -> Array:
         """Each read's energy under the round's prices, in cost units, so that a route's energy is its cost."""
@@ -119,15 +127,23 @@ def _charge(
     last: int,
     biases: Array,
     movable: Array,
-) -> Array:
+) -> int:
+    """Fills `biases` for the arcs from `first` to `last`, and lists the movable ones. Returns how many there are."""
     prices, scale, count = table[_AHEAD], 1 / penalty, 0
-    for arc in range(np.uint64(first), np.uint64(last)):
-        charged = (cost[arc] - prices[tail[arc]] + prices[head[arc]]) * scale
-        biases[arc] = linear[arc] + min(max(charged, -LARGEST_BIAS_CHANGE), LARGEST_BIAS_CHANGE)
-        at_gap = (surplus[tail[arc]] > 0) | (surplus[head[arc]] < 0)
-        movable[np.uint64(count)] = arc
-        count += (charged < cap) | (was_on[arc] > 0) | (at_gap & (charged < gap_cap))
-    return movable[:count]
+    for start in range(first, last, 64):
+        marks = np.uint64(0)  # a bit for each arc; listing them one by one would stall the loop
+        for bit in range(min(64, last - start)):
+            arc = np.uint64(start + bit)
+            charged = (cost[arc] - prices[tail[arc]] + prices[head[arc]]) * scale
+            biases[arc] = linear[arc] + min(max(charged, -LARGEST_BIAS_CHANGE), LARGEST_BIAS_CHANGE)
+            at_gap = (surplus[tail[arc]] > 0) | (surplus[head[arc]] < 0)
+            is_movable = (charged < cap) | (was_on[arc] > 0) | (at_gap & (charged < gap_cap))
+            marks |= np.uint64(is_movable) << np.uint64(bit)
+        while marks:
+            movable[np.uint64(count)] = start + _trailing_zeros(marks)
+            marks &= marks - np.uint64(1)
+            count += 1
+    return count
 
 
 @compiled
@@ -179,11 +195,10 @@ def _lower_bound(table: Array, tail: Array, head: Array, cost: Array, source: in
 
 
 @compiled
-def _arcs_within(table: Array, tail: Array, head: Array, cost: Array, slack: float) -> Array:
-    prices, within = table[_AVERAGE], np.empty(len(tail), np.bool_)
+def _mark_within(table: Array, tail: Array, head: Array, cost: Array, slack: float, within: Array) -> None:
+    prices = table[_AVERAGE]
     for arc in range(len(tail)):
         within[arc] = cost[arc] - (prices[tail[arc]] - prices[head[arc]]) <= slack
-    return within
 
 
 @compiled
