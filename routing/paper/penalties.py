@@ -20,6 +20,8 @@ from routing.support.model import Model
 SERIES = {**{name: each.title for name, each in example.PUBLISHED.items()}, "priced": "Directed, priced"}
 PENALTIES = (48.0, 24.0, 12.0, 6.0, 4.0, 3.0, 1.5, 0.75)
 ROUNDS = 100  # at each penalty
+_MOMENTUM = 0.9
+_AVERAGING = 0.1
 
 
 def sweep(progress: Progress = quiet, seed: int = 0) -> dict[str, Any]:
@@ -58,7 +60,7 @@ def priced_models(formulation: Formulation, seed: int) -> Iterator[tuple[float, 
     """
     graph = formulation.graph
     constraints = formulation.build(1.0, np.zeros(formulation.size))
-    prices = Prices(graph, np.zeros(graph.count), FRESH.momentum)
+    prices = Prices(graph, np.zeros(graph.count), momentum=_MOMENTUM, averaging=_AVERAGING)
 
     def biases(prices: Prices, penalty: float) -> Array:
         none_on = np.zeros(formulation.size, np.uint32)
@@ -69,9 +71,9 @@ def priced_models(formulation: Formulation, seed: int) -> Iterator[tuple[float, 
         for penalty in PENALTIES:
             for _ in range(ROUNDS):
                 prices.measure(session.sample(biases(prices, penalty)))
-                prices.move(FRESH.step * penalty)
+                prices.move(penalty)
             settled = prices.average - prices.average[graph.target]
-            prices = Prices(graph, settled, FRESH.momentum)
+            prices = Prices(graph, settled, momentum=_MOMENTUM, averaging=_AVERAGING)
             yield penalty, settled, replace(constraints, linear=biases(prices, penalty)).divided(1 / penalty)
 
 

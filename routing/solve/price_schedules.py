@@ -19,6 +19,7 @@ class PriceSchedule:
     initial_price_scale: float = 1.0
     step: float = 1.0  # along the surplus
     momentum: float = 0.9
+    averaging: float = 0.1  # the weight of each round in the prices that the bound uses
     top_gain: float = 0.0  # the longest step along the spread surplus; with none, it is not spread
 
     # The penalty, until a read holds a route.
@@ -51,15 +52,16 @@ class PriceSchedule:
 
 # For samplers whose reads go on from their last states.
 WARM = PriceSchedule(
-    anneal=Anneal(reads=16, sweeps=5, temperatures=(0.26, 0.15), warm=True),
+    anneal=Anneal(reads=16, sweeps=6, temperatures=(0.27, 0.16), warm=True),
     cap=0.25,
     gap_cap=2.5,
-    step=1.05,
+    step=1.25,
     momentum=0.7,
-    top_gain=3.0,
+    averaging=1.0,
+    top_gain=4.0,
     first_penalty=0.5,
     tries=4.0,
-    shrink=0.3,
+    shrink=0.35,
     hold=1,
     tight_slack=2.5,
     patience=5,
@@ -73,6 +75,7 @@ WARM = PriceSchedule(
 FRESH = PriceSchedule(
     anneal=Anneal(reads=16, sweeps=50, temperatures=(0.6, 0.05)),
     momentum=0.7,
+    averaging=0.3,
     top_gain=2.0,
     first_penalty=1.0,
     reset_to=2.0,

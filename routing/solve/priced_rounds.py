@@ -49,7 +49,10 @@ class PricedRounds:
         with trace.timing("build"):
             self.penalty = Penalty(self.schedule, piece.cost, straight_cost=straight_cost)
             self.prices = Prices(
-                piece, first_prices * self.schedule.initial_price_scale, self.schedule.momentum
+                piece,
+                first_prices * self.schedule.initial_price_scale,
+                momentum=self.schedule.momentum,
+                averaging=self.schedule.averaging,
             )
             self.gain = Gain(self.schedule.top_gain)
             self.resistances = street_resistances(piece)

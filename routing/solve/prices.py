@@ -19,16 +19,17 @@ from routing.support.cores import TWO_CORES_FROM, side_by_side
 
 # Rows of the table of prices. Arcs are charged by AHEAD, where momentum is about to take each price.
 _PRICE, _VELOCITY, _AVERAGE, _AHEAD = range(4)
-_AVERAGING = 0.3
 _trailing_zeros: Any = trailing_zeros  # its type hides that callers leave out the first argument
 
 
 class Prices:
     """The prices on one graph, with the arrays that each round fills."""
 
-    def __init__(self, graph: Graph, first: Array, momentum: float) -> None:
+    def __init__(self, graph: Graph, first: Array, *, momentum: float, averaging: float) -> None:
+        """`averaging` is the weight of each round's prices in their average."""
         self.graph = graph
-        self.momentum = momentum
+        self._momentum = momentum
+        self._averaging = averaging
         self.surplus = np.zeros(graph.count, np.float32)  # in the last round
         self._table = np.array((first, np.zeros(graph.count), first, first))
         # Unsigned indices spare Numba a test for negative ones.
@@ -44,7 +45,7 @@ class Prices:
 
     @property
     def average(self) -> Array:
-        """Over the last few rounds. It is steadier, and so gives a tighter bound."""
+        """Over the last rounds. The bound uses it, since noisy reads make a single round's prices waver."""
         return self._table[_AVERAGE]
 
     @property
@@ -81,10 +82,10 @@ class Prices:
     def move(self, step: float, spread: Array | None = None, spread_step: float = 0.0) -> None:
         """One step of Nesterov's method along the surplus, and a plain one along the `spread` surplus."""
         spread = self.surplus if spread is None else spread
-        _move(self._table, self.surplus, step, self.momentum, spread, spread_step)
+        _move(self._table, self.surplus, step, self._momentum, spread, spread_step, self._averaging)
 
     def slow_down(self, factor: float) -> None:
-        _slow_down(self._table, factor, self.momentum)
+        _slow_down(self._table, factor, self._momentum)
 
     def stretch(self, factor: float) -> None:
         self._table[[_PRICE, _AHEAD]] *= factor
@@ -105,7 +106,7 @@ class Prices:
 
     def among(self, smaller: Graph, junctions: Array) -> "Prices":
         """The same prices on a part of the graph, which keeps these junctions."""
-        prices = Prices(smaller, np.zeros(smaller.count), self.momentum)
+        prices = Prices(smaller, np.zeros(smaller.count), momentum=self._momentum, averaging=self._averaging)
         self._table.take(junctions, axis=1, out=prices._table)
         self.surplus.take(junctions, out=prices.surplus)
         return prices
@@ -167,7 +168,13 @@ def _measure(
 
 @compiled
 def _move(
-    table: Array, surplus: Array, step: float, momentum: float, spread: Array, spread_step: float
+    table: Array,
+    surplus: Array,
+    step: float,
+    momentum: float,
+    spread: Array,
+    spread_step: float,
+    averaging: float,
 ) -> None:
     prices, velocities, average, ahead = table[_PRICE], table[_VELOCITY], table[_AVERAGE], table[_AHEAD]
     for junction in range(len(surplus)):
@@ -176,7 +183,7 @@ def _move(
         velocities[junction] = velocity
         prices[junction] = price
         ahead[junction] = price + momentum * velocity
-        average[junction] += _AVERAGING * (price - average[junction])
+        average[junction] += averaging * (price - average[junction])
 
 
 @compiled
