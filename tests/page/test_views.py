@@ -1,6 +1,5 @@
 """The pictures of a solve, checked against that solve's own figures and against the town."""
 
-
 import numpy as np
 import shapely
 from playwright.sync_api import expect
