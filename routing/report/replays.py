@@ -58,11 +58,18 @@ def _kept_frames(frames: list[Frame]) -> list[Frame]:
 
 def _frame(result: Result, frame: Frame, *, has_blocks: bool, miles: bool) -> dict[str, Any]:
     attempt = result.trace.attempts[frame.piece]
+    route = None
+    if frame.cooling is None and frame.state is not None:
+        route = attempt.formulation.decode(frame.state)
+    on = streets_of(result.trip, attempt, frame.arcs)
+    followed = on if route is None else streets_of(result.trip, attempt, route)
+    loose = sorted(set(on) - set(followed))
     return {
         "piece": frame.piece,
         "isFinished": frame.cooling is None,
-        "label": _label(result, frame, miles=miles),
-        "on": streets_of(result.trip, attempt, frame.arcs),
+        "label": _label(result, frame, miles=miles) + ("; streets off the route are pale" if loose else ""),
+        "on": followed,
+        "loose": loose,  # switched on too, but not on the route that this read holds
         "up": np.flatnonzero(frame.state).tolist() if has_blocks and frame.state is not None else [],
     }
 

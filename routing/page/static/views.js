@@ -160,7 +160,7 @@ async function openReplay({ row, recording, townMap, stage }) {
   stage.onClose(() => player.pause());
   player.play();
   const times = `Dijkstra took ${baseline.figures[2]} and the annealer ${row.figures[2]}`;
-  const cooling = recording.frames.some((frame) => !frame.isFinished) ? "" : " This solver gives finished reads only, not the cooling in between.";
+  const cooling = recording.frames.some((frame) => !frame.isFinished) ? "" : " Each step of the annealer is one round's finished read.";
   return [player.element, html("p.soft", `Recorded states only. ${times}; here both are stretched to the same length.${cooling}`)];
 }
 

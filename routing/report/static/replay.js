@@ -20,7 +20,8 @@ class Recording {
       pen.fill(blocks, blocks.all().filter((block) => !up.has(block)), { colour: themeColour("--down"), opacity: 0.5 });
     }
     pen.stroke(this.streets, streets, { colour: themeColour("--piece"), width: 0.9 * pen.widthScale, opacity: 0.6 });
-    pen.stroke(this.streets, frame.on, { colour, width });
+    pen.stroke(this.streets, frame.loose, { colour, width: 0.7 * width, opacity: 0.35 });
+    pen.stroke(this.streets, frame.on, { colour, width: frame.loose.length ? 1.4 * width : width });
   }
 
   track(townMap, colour, label) {
