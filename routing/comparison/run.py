@@ -16,6 +16,7 @@ from routing.comparison.route import Route
 from routing.network.formats.graphs import town_from_records
 from routing.network.town import Town
 from routing.network.trip import Trip, plan_trip
+from routing.qubo.catalog import DEFAULT_FORMULATION
 from routing.samplers.catalog import make_solver
 from routing.solve.estimate import describe_estimate, trip_seconds
 from routing.solve.options import Options
@@ -43,6 +44,7 @@ def solve(
         nowhere = Route(trip, np.zeros(0, np.int64), 0.0)
         return Result(trip, options, trace, nowhere, nowhere)
     load_kernels()
+    _solve_toy_trip(options.formulation)
     with closing(make_solver(options, trace.must_stop)) as solver:
         if options.solver_entry.is_metered:
             logging.getLogger("routing").info(describe_estimate(options, solver))
@@ -66,8 +68,13 @@ def solve(
 @cache
 def load_kernels() -> None:
     """Solves a toy trip, so that compiling counts against no real trip's time."""
+    _solve_toy_trip(DEFAULT_FORMULATION)
+
+
+@cache
+def _solve_toy_trip(formulation: str) -> None:
     nodes: dict[Any, Any] = {node: {"x": (node + 1) // 2 / 1e3, "y": node % 2 / 1e3} for node in range(4)}
     edges: list[Any] = [(one, other, {}) for one, other in ((0, 1), (0, 2), (1, 2), (2, 1), (1, 3), (2, 3))]
-    options, trace = Options(seed=0), Trace(record=True)
+    options, trace = Options(formulation=formulation, seed=0), Trace(record=True)
     trip = plan(town_from_records("toy", nodes, edges, None, "drive"), 0, 3, options)
     search(make_driver(trip, options, trace), make_solver(options, trace.must_stop))

@@ -25,7 +25,6 @@ from routing.solve.options import Options
 from routing.solve.trace import Attempt, Trace
 from routing.support.arrays import Array
 
-
 _LEAST_BLOCKS_FOR_CORRIDORS = 150
 
 
@@ -167,6 +166,6 @@ class BorderDriver(Driver):
     def _known_walk(self, piece: Piece, blocks: Blocks) -> Array | None:
         """The steps of the known route, if the piece holds it."""
         junctions = np.append(self.trip.tail[self.chooser.known_route()], self.trip.target)
-        kept = np.searchsorted(piece.junctions, junctions[np.isin(junctions, piece.junctions)])
-        arcs = piece.arcs_along(kept.tolist())
+        number = {junction: place for place, junction in enumerate(piece.junctions.tolist())}
+        arcs = piece.arcs_along([number[each] for each in junctions.tolist() if each in number])
         return None if arcs is None else blocks.drawing.steps_along(arcs)

@@ -65,6 +65,14 @@ class Attempt:
     best_cost: float = math.inf
     embedding: "Embedding | None" = None
 
+    def __getstate__(self) -> dict[str, object]:
+        """An embedding holds its chip, and so a connection, which cannot go to another process."""
+        return {**vars(self), "embedding": None}
+
+
+def _never() -> bool:
+    return False
+
 
 class Trace:
     def __init__(
@@ -85,10 +93,14 @@ class Trace:
         self.stopped: str | None = None  # "time_limit", "interrupted", "qpu_time", "embedding" or "solver"
         self.warnings: list[str] = []
         self.record = record
-        self.is_queued: Callable[[], bool] = lambda: False
+        self.is_queued: Callable[[], bool] = _never
         self._progress, self._stop = progress, stop
         self._stage = ""
         self.start(None)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A result may go to another process. The functions that served the solve stay behind."""
+        return {**vars(self), "_progress": None, "_stop": None, "is_queued": _never}
 
     def start(self, time_limit: float | None) -> None:
         self._started = self._reported = time.perf_counter()

@@ -64,8 +64,8 @@ class Blocks(Formulation):
 
     @classmethod
     def untrimmed_size(cls, junctions: int, arcs: int, hops: int | None) -> int:
-        """By Euler's formula, if every street were two-way and none crossed another."""
-        return max(arcs // 2 - junctions + 1, 0)
+        """By Euler's formula, at most: as if every arc were a one-way street of its own, and none crossed."""
+        return max(arcs - junctions + 1, 0)
 
     @classmethod
     def default_budget(cls, request: Request) -> int | None:

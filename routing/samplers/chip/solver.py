@@ -24,7 +24,8 @@ from routing.support.model import Model
 def on_leap(options: SamplerOptions, must_stop: Callable[[], bool]) -> Solver:
     mining.start_early()
     own_sampler = None if isinstance(options.solver, str) else options.solver
-    return ChipSolver(LeapChip(options.topology, own_sampler), options, must_stop)
+    chip = LeapChip(options.topology, own_sampler)
+    return ChipSolver(chip, options, must_stop)
 
 
 def on_simulated_chip(options: SamplerOptions, must_stop: Callable[[], bool]) -> Solver:
