@@ -1,10 +1,13 @@
 """The table of formulations. It imports none of them, so that the command's help is quick."""
 
+from functools import cache
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from routing.qubo.formulation import Formulation
+
+_resolve = cache(resolve_name)
 
 
 class FormulationEntry(NamedTuple):
@@ -16,7 +19,7 @@ class FormulationEntry(NamedTuple):
     takes_hops: bool = False
 
     def load(self) -> type["Formulation"]:
-        return resolve_name(self.path)
+        return _resolve(self.path)
 
 
 FORMULATIONS = {

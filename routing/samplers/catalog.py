@@ -2,12 +2,15 @@
 
 import sys
 from collections.abc import Callable, Mapping
+from functools import cache
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from routing.samplers.options import SamplerOptions
     from routing.samplers.solver import Solver
+
+_resolve = cache(resolve_name)
 
 
 class SolverEntry(NamedTuple):
@@ -93,4 +96,4 @@ def _has_qpu_inside(sampler: Any) -> bool:
 
 
 def make_solver(options: "SamplerOptions", must_stop: Callable[[], bool]) -> "Solver":
-    return resolve_name(options.solver_entry.factory)(options, must_stop)
+    return _resolve(options.solver_entry.factory)(options, must_stop)

@@ -13,7 +13,7 @@ from routing.samplers.annealing import AnnealingSampler
 from routing.samplers.lane_session import LaneSession
 from routing.samplers.lanes import Samples, unpack
 from routing.samplers.options import SamplerOptions
-from routing.samplers.session import Anneal, Session
+from routing.samplers.session import Anneal, RecordedSamples, Session
 from routing.support.arrays import LANES, Array
 from routing.support.errors import SolverError, first_line
 from routing.support.model import Model
@@ -110,6 +110,7 @@ class _DimodSession:
             "seed": int(solver.rng.integers(2**31 - 1)),
             "initial_states": None if self._rows is None else (self._rows, labels),
             "interrupt_function": solver.must_stop,
+            "num_snapshots": anneal.snapshots or None,
             "annealing_time": solver.options.anneal_time,
         }
         parameters = {
@@ -145,7 +146,10 @@ class _DimodSession:
             self._rows = np.resize(
                 np.repeat(rows, np.minimum(counts, anneal.reads), axis=0), self._rows.shape
             )
-        return Samples.from_rows(rows, counts)
+        samples = Samples.from_rows(rows, counts)
+        if "num_snapshots" in parameters and type(solver.sampler) is AnnealingSampler:
+            return RecordedSamples(samples.states, samples.counts, list(answer.info["snapshots"]))
+        return samples
 
 
 def _reported_qpu_seconds(answer: dimod.SampleSet) -> float | None:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from routing.extract.piece import Piece
@@ -196,6 +197,7 @@ class Trace:
 
     def end_round(self, valid: Array, counts: Array) -> None:
         self.attempts[-1].rounds += 1
-        self.reads += int(counts.sum())
-        self.valid_reads += int(counts @ valid)
+        occurrences = counts.tolist()  # NumPy is slower on so few
+        self.reads += sum(occurrences)
+        self.valid_reads += sum(compress(occurrences, valid.tolist()))
         self.rounds.append(Round(self.cost, self.bound))

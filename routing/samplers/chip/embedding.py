@@ -15,6 +15,7 @@ from routing.samplers.chip import mining
 from routing.samplers.chip.chip import Chip
 from routing.samplers.chip.mining import Chains
 from routing.samplers.chip.tiles import Lattice, Tile
+from routing.samplers.chip.widening import with_wider_couplings
 from routing.support.arrays import Array, offsets
 from routing.support.components import component_labels
 from routing.support.errors import DoesNotEmbedError, RoutingError
@@ -105,7 +106,9 @@ def embed(
                 ):
                     return Embedding(chip, found)
         if chains := search.on_whole_chip():
-            return Embedding(chip, [chains])
+            return Embedding(
+                chip, [with_wider_couplings(chains, model, chip.couplers) if copies > 1 else chains]
+            )
     raise DoesNotEmbedError(
         f"A model of {size:,} variables and {couplers:,} couplers does not fit {chip.name}, which has "
         f"{len(chip.graph):,} qubits and {len(chip.couplers):,} couplers; lower the budget, or leave it out."
@@ -161,12 +164,14 @@ class _Search:
         is_small = len(self.positions) < _LEAST_CACHED_IN_TILE
         if not (chains := search() if is_small else self._cached(f"{tuple(first)} ", search)):
             return []
+        chains = with_wider_couplings(chains, self.model, self._couplers_among(lattice.within(first)))
         qubits, ends = np.concatenate(chains), offsets(np.array([len(chain) for chain in chains]))[1:-1]
         copies = [chains]
         for tile in tiles[1:]:
             moved = [chain.tolist() for chain in np.split(lattice.moved(qubits, first, tile), ends)]
             if not is_sound(moved, self.chip, self.model):
-                moved = self._mine(self._couplers_among(lattice.within(tile)), moved, _QUICK)
+                couplers = self._couplers_among(lattice.within(tile))
+                moved = with_wider_couplings(self._mine(couplers, moved, _QUICK), self.model, couplers)
             if moved:
                 copies.append(moved)
         return copies

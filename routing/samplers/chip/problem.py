@@ -16,8 +16,8 @@ from routing.support.model import Model
 # Edge models: a chain is as strong as the typical pull of its own couplers. A stiffer one freezes early.
 _SHARE_OF_TYPICAL_PULL, _WEAKEST_CHAIN = 0.8, 0.5
 # Border models: a border that cuts through a chain should cost about as much as going round it.
-_SHARE_OF_WHOLE_PULL = 0.25
-_CHAIN_OVERDRIVE = 2.0  # the strongest chains may fall this far short, to leave the range to the streets
+_SHARE_OF_WHOLE_PULL = 0.35
+_CHAIN_OVERDRIVE = 3.5  # the strongest chains may fall this far short, to leave the range to the streets
 _DOMINANCE = 1.3  # a term that outweighs all else on a spin gains nothing by being larger than this times
 _INSIDE_RANGE = 1 - 1e-9
 

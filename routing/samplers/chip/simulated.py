@@ -12,6 +12,7 @@ import numpy as np
 from routing.samplers.annealing import AnnealingSampler
 from routing.samplers.chip import cost
 from routing.samplers.chip.chip import Answer, Chip
+from routing.samplers.lanes import unpack
 
 NOISE = 0.015  # standard deviation, as a share of the largest bias or coupling; drawn afresh for each job
 SWEEPS_PER_MICROSECOND = 10
@@ -50,8 +51,11 @@ class SimulatedChip(Chip):
             biases, (rows, columns, couplings), 0, dimod.SPIN, variable_order=qubits
         )
         sweeps = max(2, round(anneal_time * SWEEPS_PER_MICROSECOND))
-        samples = AnnealingSampler().sample(noisy, reads, sweeps, _BETAS, seed, interrupt_function=must_stop)
-        return Answer(samples, self.job_seconds(len(qubits), reads, anneal_time))
+        samples = AnnealingSampler().sample(
+            noisy, reads, sweeps, _BETAS, seed, num_snapshots=snapshots, interrupt_function=must_stop
+        )
+        on_the_way = [2 * unpack(states)[:reads] - 1 for states in samples.info.get("snapshots", ())]
+        return Answer(samples, self.job_seconds(len(qubits), reads, anneal_time), on_the_way)
 
 
 @cache

@@ -108,9 +108,9 @@ class Service:
         reads, anneal = given["num_reads"], given.get("annealing_time", 20)
         used = chip["problem_timing_data"]["typical_programming_time"] + reads * (anneal + 20.54 + 34)
         if given.get("auto_scale", True):
-            bqm.normalize(1, 0.4)
+            bqm.normalize(0.99, 0.4)
         for name, values in {
-            "h_range": list(h.values()),
+            "h_range": list(bqm.linear.values()),
             "extended_j_range": list(bqm.quadratic.values()),
             "per_qubit_coupling_range": [sum(bqm.adj[qubit].values()) for qubit in h],
             "num_reads_range": [reads],
@@ -149,9 +149,10 @@ class _Handler(BaseHTTPRequestHandler):
             return self.reply("problem", {"error_msg": f"Bad token {self.headers.get('X-Auth-Token')}"}, 401)
         if "solvers" in url.path:
             status = "OFFLINE" if service.fault == "offline" else "ONLINE"
-            return self.reply(
-                "solver-definition-list", [{**each, "status": status} for each in service.solvers]
-            )
+            solvers = {each["identity"]["name"]: {**each, "status": status} for each in service.solvers}
+            if (name := url.path.rstrip("/").rpartition("/")[2]) in solvers:
+                return self.reply("solver-definition", solvers[name])
+            return self.reply("solver-definition-list", list(solvers.values()))
         if self.command == "POST":
             problems = json.loads(
                 zlib.decompress(body) if self.headers.get("Content-Encoding") == "deflate" else body

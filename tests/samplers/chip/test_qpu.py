@@ -183,7 +183,7 @@ def test_what_the_chip_cannot_do_is_refused_before_any_job(service, options, cau
         ("offline", "offline"),
         ("failed", "job failed"),
         ("endless", "did not finish"),
-        ("lost", "no usable answer"),
+        ("lost", "No such problem"),
     ],
 )
 def test_each_failure_is_one_sentence_without_the_token(service, qroute, monkeypatch, fault, cause):
