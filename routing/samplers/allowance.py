@@ -10,12 +10,14 @@ class Allowance:
         self.submissions = 0
         self._overrun = 0.0  # the most by which a job has passed its estimate
 
+    def allows(self, estimate: float) -> bool:
+        return self.seconds + estimate + self._overrun <= self.cap_seconds
+
     def check(self, estimate: float) -> None:
         """Refuses a job that would pass the cap."""
-        needed = estimate + self._overrun
-        if self.seconds + needed > self.cap_seconds:
+        if not self.allows(estimate):
             fault = (
-                "is spent" if self.submissions else f"is less than the {needed:.2g} s that one round needs"
+                "is spent" if self.submissions else f"is less than the {estimate:.2g} s that one round needs"
             )
             raise AllowanceSpentError(
                 f"The cap of {self.cap_seconds:g} s of QPU time {fault}; raise the QPU time to go on."

@@ -85,14 +85,15 @@ def entry_for(sampler: Any) -> SolverEntry:
     ocean = sys.modules.get("dwave.system")  # if it is not loaded, this is none of its samplers
     if ocean and isinstance(sampler, ocean.DWaveSampler):
         return SOLVERS["qpu"]
-    return _CALLERS_COMPOSITE if _has_qpu_inside(sampler) else CALLERS_SAMPLER
+    return CALLERS_SAMPLER if qpu_inside(sampler) is None else _CALLERS_COMPOSITE
 
 
-def _has_qpu_inside(sampler: Any) -> bool:
+def qpu_inside(sampler: Any) -> Mapping[str, Any] | None:
+    """The properties of the QPU that a sampler runs on, however deep in composites it lies."""
     properties = getattr(sampler, "properties", None)
     if isinstance(properties, Mapping) and properties.get("category") == "qpu":
-        return True
-    return any(map(_has_qpu_inside, getattr(sampler, "children", None) or ()))
+        return properties
+    return next(filter(None, map(qpu_inside, getattr(sampler, "children", None) or ())), None)
 
 
 def make_solver(options: "SamplerOptions", must_stop: Callable[[], bool]) -> "Solver":

@@ -25,7 +25,7 @@ from routing.solve.options import Options
 from routing.solve.trace import Attempt, Trace
 from routing.support.arrays import Array
 
-_LEAST_BLOCKS_FOR_CORRIDORS = 150
+_SUBMISSIONS_TO_SPARE = 3  # a corridor is not worth running into the cap for
 
 
 class _MostArcs(NamedTuple):
@@ -46,6 +46,7 @@ class BorderDriver(Driver):
         super().__init__(trip, options, trace, chip_qubits)
         self._schedule = ON_CPU if chip_qubits is None else ON_CHIP
         self._toll = 0.0
+        self._has_time_to_spare = True
 
     def pieces(self) -> Iterator[ChosenPiece]:
         likely = self.chooser.likely_ellipse()
@@ -95,16 +96,18 @@ class BorderDriver(Driver):
 
     def _corridors(self, piece: Piece, whole: Blocks) -> Iterator[Attempt]:
         """No dense district is left in these to hold the border."""
-        if whole.size < _LEAST_BLOCKS_FOR_CORRIDORS:
+        if whole.size < self._schedule.corridors_from:
             return
         trace, cost = self.trace, self.trace.cost
         limit = _MostArcs(int(self._schedule.corridor_share * len(piece.tail)))
         corridors = islice(self.chooser.fitting(limit), self._schedule.corridors)
         for corridor, bound_outside in trace.timed("extract", corridors):
+            if not self._has_time_to_spare:
+                return
             if self._fits(blocks := self._blocks_of(corridor)):
                 yield Attempt(corridor, blocks, bound_outside)
                 yield from self._unions()
-        if trace.cost < cost:
+        if trace.cost < cost and self._has_time_to_spare:
             yield from self._bands(piece, whole)
 
     def _fits(self, blocks: Blocks) -> bool:
@@ -112,6 +115,8 @@ class BorderDriver(Driver):
 
     def solve(self, attempt: Attempt, solver: Solver) -> None:
         self._borders = self._rounds.run(solver, cast(Blocks, attempt.formulation), self._toll)
+        each = solver.access_seconds(self.options.reads or self._schedule.reads)
+        self._has_time_to_spare = solver.allowance.allows(_SUBMISSIONS_TO_SPARE * each)
 
     def _unions(self) -> Iterator[Attempt]:
         for routes in self._schedule.union_routes:

@@ -87,18 +87,18 @@ def test_the_cheaper_of_parallel_streets_is_taken():
     )
 
 
-def test_any_sampler_is_used_and_never_given_more_than_the_budget(la_serena):
+def test_any_sampler_is_used_and_never_given_more_than_the_budget():
     spy = Spy("num_reads", "seed")
-    result = by_blocks(la_serena, *FAR, solver=spy, budget=40, reads=8)
-    assert 30 < max(size for size, _ in spy.calls) <= 40
+    result = by_blocks(grid(9, 4), 0, 80, solver=spy, budget=12, reads=8)
+    assert 9 < max(size for size, _ in spy.calls) <= 12
     assert result.gap < 0.1
 
 
 def test_the_spins_choose_the_route(la_serena):
     assert by_blocks(la_serena, *FAR).gap == 0
-    for solver in (Zeros(), "random"):
-        result = by_blocks(la_serena, *FAR, solver=solver)
-        assert result.annealed is None or result.gap > 0.02
+    stuck = by_blocks(la_serena, *FAR, solver=Zeros())
+    assert stuck.annealed is None or stuck.gap > 0.02
+    assert by_blocks(la_serena, *FAR, solver="random").trace.rounds[0].best_cost > 1.2 * stuck.dijkstra.cost
 
 
 def test_the_simulated_chip_needs_only_a_few_submissions(la_serena):

@@ -114,7 +114,9 @@ def test_random_bits_find_no_route_across_town(la_serena):
 
 def test_prices_move_by_the_reads_weighted_by_count():
     samples = Samples.from_rows(np.array([[1], [0], [0]]), np.array([998, 1, 1]))
-    moved = Prices(Graph(2, np.array([0]), np.array([1]), np.ones(1), 0, 1), np.zeros(2), momentum=0.0, averaging=1.0)
+    moved = Prices(
+        Graph(2, np.array([0]), np.array([1]), np.ones(1), 0, 1), np.zeros(2), momentum=0.0, averaging=1.0
+    )
     moved.measure(samples)
     moved.move(1.0)
     assert moved.current == pytest.approx([0.002, -0.002], rel=1e-4)

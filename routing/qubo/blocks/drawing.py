@@ -28,7 +28,7 @@ class Drawing:
 
     def __init__(self, graph: Graph, shapes: Shapes) -> None:
         self.graph = graph
-        self.street_arcs = _pair_arcs(graph)
+        self.street_arcs = pair_arcs(graph)
         drawn = self.street_arcs[:, 0]
         streets = Lines(*shapes(drawn), graph.tail[drawn], graph.head[drawn])
         for seed in range(_TRIES):  # rounding can spoil one drawing, where three streets nearly meet
@@ -161,7 +161,7 @@ def _steps(first: Array, sizes: Array, is_against: Array) -> Array:
     return np.where(np.repeat(is_against, sizes), 2 * backwards + 1, 2 * forwards)
 
 
-def _pair_arcs(graph: Graph) -> Array:
+def pair_arcs(graph: Graph) -> Array:
     """For each street that is joined to the source, the arc as it is drawn and its reverse, or -1."""
     tail, head = graph.tail.astype(np.int64), graph.head.astype(np.int64)
     joined = reduce.reachable(np.append(tail, head), np.append(head, tail), graph.count, graph.source)

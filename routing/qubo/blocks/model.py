@@ -1,8 +1,8 @@
 """The block formulation. A street's flow is its base flow, plus the spin on its left, less that on its right."""
 
 import math
-from collections.abc import Hashable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property, partial
 from numbers import Real
 from typing import Any, NamedTuple, Self
 
@@ -14,7 +14,7 @@ from scipy import sparse
 from routing.extract.graph import Graph
 from routing.extract.piece import Piece
 from routing.qubo.blocks.border import Border, follow, price_reads
-from routing.qubo.blocks.drawing import Drawing
+from routing.qubo.blocks.drawing import Drawing, pair_arcs
 from routing.qubo.blocks.lines import NoDrawingError
 from routing.qubo.formulation import Formulation, Request, sum_of_costs
 from routing.support.arrays import Array
@@ -41,15 +41,15 @@ class Blocks(Formulation):
     takes_negative_cycles = False
     qubits_per_variable = 5
 
-    def __init__(self, drawing: Drawing, window: Window | None = None) -> None:
+    def __init__(self, graph: Graph, draw: Callable[[], Drawing], window: Window | None = None) -> None:
         """By default every block has a spin, and the spins can draw any route that does not spiral."""
-        self.drawing, self.graph = drawing, drawing.graph
+        self.graph = graph
+        self._draw = draw
         self._given_window = window
-        self.size = drawing.block_count if window is None else len(window.free)
 
     @classmethod
     def for_piece(cls, piece: Piece, request: Request) -> Sequence[Self]:
-        return [cls(Drawing(piece, lambda arcs: request.shapes(piece, arcs)))]
+        return [cls(piece, partial(Drawing, piece, partial(request.shapes, piece)))]
 
     @classmethod
     def for_graph(cls, graph: Graph, given: nx.Graph, hops: int | None) -> Self:
@@ -60,7 +60,7 @@ class Blocks(Formulation):
             ends = np.column_stack((graph.tail[arcs], graph.head[arcs]))
             return xy[ends.ravel()], 2 * np.arange(len(arcs) + 1)
 
-        return cls(Drawing(graph, chords))
+        return cls(graph, partial(Drawing, graph, chords))
 
     @classmethod
     def untrimmed_size(cls, junctions: int, arcs: int, hops: int | None) -> int:
@@ -70,6 +70,20 @@ class Blocks(Formulation):
     @classmethod
     def default_budget(cls, request: Request) -> int | None:
         return _MOST_SPINS if request.is_tuned else None
+
+    @cached_property
+    def drawing(self) -> Drawing:
+        return self._draw()
+
+    @cached_property
+    def size(self) -> int:  # type: ignore[override]
+        return self.drawing.block_count if self._given_window is None else len(self._given_window.free)
+
+    def fits(self, budget: int) -> bool:
+        """Bridges only add to Euler's count, so most pieces are refused without being drawn."""
+        if self._given_window is None and len(pair_arcs(self.graph)) - self.graph.count + 1 > budget:
+            return False
+        return self.size <= budget
 
     @cached_property
     def window(self) -> Window:
@@ -88,7 +102,12 @@ class Blocks(Formulation):
 
     def _around(self, walk: Array, heights: Array, free: Array | None) -> "Blocks":
         free = np.arange(self.drawing.block_count) if free is None else free
-        return Blocks(self.drawing, Window(walk, heights, free))
+        return self.through(Window(walk, heights, free))
+
+    def through(self, window: Window) -> "Blocks":
+        moved = Blocks(self.graph, self._draw, window)
+        moved.drawing = self.drawing
+        return moved
 
     def blocks_beside(self, walk: Array, rings: int, share: float = 1.0) -> Array:
         """The blocks within some rings of a walk. Only `share` of them are given, the smallest first."""

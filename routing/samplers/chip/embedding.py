@@ -99,12 +99,9 @@ def embed(
     least_room = _LEAST_ROOM_DENSE if couplers > _DENSE_COUPLERS * size else _LEAST_ROOM_SPARSE
     if size * least_room <= len(chip.graph) and couplers <= len(chip.couplers):
         search = _Search(chip, model, positions, must_stop)
-        if copies > 1 and chip.lattice:
-            for room in _ROOMS_IN_TILE:
-                if found := search.in_tiles(
-                    chip.lattice, chip.lattice.tiles(room * size + _RAGGED_EDGE, copies)
-                ):
-                    return Embedding(chip, found)
+        for room in _ROOMS_IN_TILE if copies > 1 else ():
+            if chip.lattice and (found := search.in_tiles(chip.lattice, tiles_for(chip, size, copies, room))):
+                return Embedding(chip, found)
         if chains := search.on_whole_chip():
             return Embedding(
                 chip, [with_wider_couplings(chains, model, chip.couplers) if copies > 1 else chains]
@@ -113,6 +110,10 @@ def embed(
         f"A model of {size:,} variables and {couplers:,} couplers does not fit {chip.name}, which has "
         f"{len(chip.graph):,} qubits and {len(chip.couplers):,} couplers; lower the budget, or leave it out."
     )
+
+
+def tiles_for(chip: Chip, variables: int, copies: int, room: float = _ROOMS_IN_TILE[0]) -> list[Tile]:
+    return chip.lattice.tiles(room * variables + _RAGGED_EDGE, copies) if chip.lattice else []
 
 
 def is_sound(chains: Chains, chip: Chip, model: Model) -> bool:

@@ -11,7 +11,7 @@ import pytest
 
 from routing import RoutingError, build_qubo, decode_routes
 from routing.api.models import formulate
-from routing.qubo.blocks.model import Blocks, Window
+from routing.qubo.blocks.model import Window
 
 MOST_SPINS = 11
 
@@ -91,7 +91,7 @@ def test_the_bookkeeping_path_leaves_no_trace_in_the_model(seed):
     states = every_state(blocks.size)[::17]
     for route in nx.all_simple_paths(graph, 0, 1):
         walk = walk_of(blocks, route)
-        other = Blocks(drawing, Window(walk, drawing.heights(walk), np.arange(blocks.size)))
+        other = blocks.through(Window(walk, drawing.heights(walk), np.arange(blocks.size)))
         assert (other.build(7.0).matrix() == expected.matrix()).all()
         assert other.build(7.0).offset == expected.offset
         assert routes_in(other, states) == routes_in(blocks, states)
