@@ -51,7 +51,7 @@ def run(name: str, trips: int, **options: Any) -> Iterator[Result]:
         yield routing.compare(town, *ends, seed=seed, **options)
 
 
-def figures(results: Iterator[Result]) -> list[str]:
+def figures(results: Iterator[Result], solver: str) -> list[str]:
     table = np.array(
         [
             (
@@ -71,7 +71,7 @@ def figures(results: Iterator[Result]) -> list[str]:
         f"{np.nanmean(gaps):.2%}",
         f"{np.nanmax(gaps):.1%}",
         f"{np.median(calls):g}",
-        f"{np.nanmedian(seconds):.2g} s",
+        "–" if solver in CONTROLS else f"{np.nanmedian(seconds):.2g} s",
     ]
 
 
@@ -81,7 +81,7 @@ def cpu_rows(solvers: Sequence[str]) -> Iterator[list[str]]:
             yield [
                 title(name),
                 f"`{solver}`",
-                *figures(run(name, trips, formulation="blocks", solver=solver)),
+                *figures(run(name, trips, formulation="blocks", solver=solver), solver),
             ]
 
 
@@ -92,7 +92,7 @@ def chip_rows(solvers: Sequence[str]) -> Iterator[list[str]]:
             if solver in CONTROLS:
                 options = {"solver": InPlaceOfChip(solver, topology), "anneal_time": 200}
             results = run(name, trips, topology=topology, **options)
-            yield [f"{title(name)}, {topology.title()}", f"`{solver}`", *figures(results)]
+            yield [f"{title(name)}, {topology.title()}", f"`{solver}`", *figures(results, solver)]
 
 
 def title(name: str) -> str:

@@ -95,10 +95,13 @@ class BorderDriver(Driver):
                 return
 
     def _corridors(self, piece: Piece, whole: Blocks) -> Iterator[Attempt]:
-        """No dense district is left in these to hold the border."""
+        """A last effort for a large trip. No dense district is left in a corridor to hold the border."""
         if whole.size < self._schedule.corridors_from:
             return
         trace, cost = self.trace, self.trace.cost
+        walk = self._known_walk(piece, whole)
+        if walk is not None and self._has_time_to_spare and not self._tries_loops():
+            yield from self._loops(piece, whole, walk)
         limit = _MostArcs(int(self._schedule.corridor_share * len(piece.tail)))
         corridors = islice(self.chooser.fitting(limit), self._schedule.corridors)
         for corridor, bound_outside in trace.timed("extract", corridors):
@@ -150,9 +153,12 @@ class BorderDriver(Driver):
         if 0 < len(free) < whole.size:
             yield Attempt(piece, whole.holding(walk, free), -math.inf)
             yield from self._unions()
-        if schedule.always_tries_loops or self._rounds.has_raised_penalties:
+        if self._tries_loops():
             best = self._known_walk(piece, whole)
             yield from self._loops(piece, whole, walk if best is None else best)
+
+    def _tries_loops(self) -> bool:
+        return self._schedule.always_tries_loops or self._rounds.has_raised_penalties
 
     def _loops(self, piece: Piece, whole: Blocks, walk: Array) -> Iterator[Attempt]:
         """Two bands that can add a loop to a walk, one on its left and one on its right."""
