@@ -1,6 +1,7 @@
 """The figures of docs/rules.md: banned turns asked for directly, a check against routx, and the rules' cost.
 
-Run `python benchmarks/rules.py` with QROUTE_TEST_DATA set and routx installed. It takes about three minutes.
+Run `python benchmarks/rules.py` with QROUTE_TEST_DATA set and routx installed. It takes about ten minutes,
+most of them for the last table.
 """
 
 import argparse

@@ -27,6 +27,7 @@ def waits(monkeypatch):
     monkeypatch.setattr(
         "routing.network.online.client.time", SimpleNamespace(sleep=sleep, monotonic=monotonic)
     )
+    monkeypatch.setattr("osmnx._nominatim.time", SimpleNamespace(sleep=sleep))
     return waits
 
 

@@ -62,7 +62,7 @@ def read_elements(name: str, elements: Iterable[Element], mode: str) -> OsmData:
     for number, node in nodes.items():
         if number in wanted and "lat" in node:
             data.locations[number] = _point(node)
-        if number in wanted and "barrier" in node.get("tags", ()):
+        if number in wanted and "barrier" in (node.get("tags") or ()):
             data.node_tags[number] = _tags(node)
     data.locations.update((node, point) for node, point in drawn.locations.items() if node in wanted)
     return data
@@ -100,4 +100,6 @@ def _point(located: Element) -> tuple[float, float]:
 
 
 def _tags(element: Element) -> dict[str, str]:
-    return {key: str(value).strip() for key, value in element.get("tags", {}).items()}
+    return {
+        key: str(value).strip() for key, value in (element.get("tags") or {}).items() if value is not None
+    }

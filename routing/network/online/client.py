@@ -17,6 +17,7 @@ from routing.network import limits
 from routing.support.errors import RoutingError
 
 Say = Callable[[str], object]
+Send = Callable[[], requests.Response]
 
 USER_AGENT = f"qroute/{__version__} (road routes by annealing)"
 TIMEOUT_SECONDS = 180
@@ -56,13 +57,17 @@ class Server:
     def advised_wait(self, busy: BusyError) -> float:
         return busy.retry_after
 
-    def ask(self, method: str, path: str, say: Say, *, retry: bool = True, **arguments: Any) -> Any:
-        """The JSON reply. `arguments` are those of `requests.request`."""
+    @property
+    def timeout(self) -> float:
+        return min(TIMEOUT_SECONDS, osmnx_setting("requests_timeout") or TIMEOUT_SECONDS)
+
+    def ask(self, send: Send, say: Say, *, retry: bool = True) -> Any:
+        """The JSON reply to the request that `send` makes."""
         waits = list(self.retry_seconds) if retry else []
         while True:
             try:
                 with self._one_at_a_time:
-                    return self._parsed(self.body(method, path, say, **arguments))
+                    return self._parsed(self.body(send, say))
             except BusyError as busy:
                 wait = max(waits.pop(0), self.advised_wait(busy)) if waits else None
                 if wait is None or wait > LONGEST_WAIT_SECONDS:
@@ -70,19 +75,23 @@ class Server:
                 say(f"{self.name} {busy}; trying again in {wait:.0f} s")
                 time.sleep(wait)
 
-    def body(self, method: str, path: str, say: Say, **arguments: Any) -> bytes:
-        if (too_soon := self._last_request + self.seconds_between_requests - time.monotonic()) > 0:
-            time.sleep(too_soon)
-        self._last_request = time.monotonic()
+    def request(self, method: str, path: str, **arguments: Any) -> Send:
+        """A plain request, with the arguments of `requests.request`."""
         arguments = {
             **(osmnx_setting("requests_kwargs") or {}),  # a user's proxies or certificates
-            "timeout": min(TIMEOUT_SECONDS, osmnx_setting("requests_timeout") or TIMEOUT_SECONDS),
+            "hooks": None,  # a place may be being looked up, under a hook of its own
+            "timeout": self.timeout,
             "headers": {"User-Agent": USER_AGENT, "Referer": USER_AGENT, "Accept-Language": "en"},
             "stream": True,
             **arguments,
         }
+        return lambda: requests.request(method, self.address + path, **arguments)
+
+    def body(self, send: Send, say: Say) -> bytes:
+        if (too_soon := self._last_request + self.seconds_between_requests - time.monotonic()) > 0:
+            time.sleep(too_soon)
         try:
-            with requests.request(method, self.address + path, **arguments) as response:
+            with send() as response:
                 self._check_status(response)
                 return self._read(response, say)
         except (requests.RequestException, ValueError) as error:
@@ -94,6 +103,8 @@ class Server:
             raise self._error(
                 f"{self.name} at {_host(self.address)} {fault}; check your connection"
             ) from None
+        finally:
+            self._last_request = time.monotonic()
 
     @property
     def _variable(self) -> str:

@@ -1,12 +1,19 @@
-"""Nominatim, which finds places and addresses."""
+"""Nominatim, which finds places and addresses.
+
+Places are looked up through OSMnx. Addresses are not, as its geocoders cannot search within an area.
+"""
 
 from functools import lru_cache
 from typing import Any
 
-from routing.network.online.client import Say, Server, osmnx_setting
+import requests
+
+from routing.network.online.client import USER_AGENT, Say, Server, osmnx_setting
+from routing.support.errors import RoutingError
 
 Box = tuple[float, float, float, float]
 Match = dict[str, Any]
+_MOST_MATCHES = 10
 _ADDRESS_TIMEOUT_SECONDS = 15
 
 
@@ -26,11 +33,44 @@ class _Nominatim(Server):
 _SERVER = _Nominatim()
 
 
+class _Answered(Exception):
+    def __init__(self, response: requests.Response) -> None:
+        self.response = response
+
+
 def find_places(query: str, say: Say) -> list[Match]:
     """The matches with their outlines, best first."""
-    return _SERVER.ask(
-        "GET", "/search", say, params=_parameters(query, limit=10, polygon_geojson=1, dedupe=0)
-    )
+    return _SERVER.ask(lambda: _geocode(query), say)
+
+
+def _geocode(query: str) -> requests.Response:
+    """OSMnx sends the request, and a hook takes the reply from it.
+
+    Left alone, it would retry a busy server without end, and give only one of the matches.
+    """
+    import osmnx as ox
+
+    def take(response: requests.Response, **_: object) -> None:
+        if not response.is_redirect:
+            raise _Answered(response)
+
+    ours = {
+        "nominatim_url": _SERVER.address,
+        "http_user_agent": USER_AGENT,
+        "http_referer": USER_AGENT,
+        "use_cache": False,  # it would keep an empty reply for ever
+        "requests_timeout": _SERVER.timeout,
+        "requests_kwargs": {**ox.settings.requests_kwargs, "stream": True, "hooks": {"response": take}},
+    }
+    theirs = {name: getattr(ox.settings, name) for name in ours}
+    vars(ox.settings).update(ours)
+    try:
+        ox.geocode_to_gdf(query, which_result=_MOST_MATCHES)
+    except _Answered as answered:
+        return answered.response
+    finally:
+        vars(ox.settings).update(theirs)
+    raise RoutingError(f"OSMnx {ox.__version__} hid Nominatim's reply from qroute; install OSMnx 2.1.")
 
 
 def find_address(query: str, within: Box | None = None) -> tuple[float, float] | None:
@@ -40,16 +80,11 @@ def find_address(query: str, within: Box | None = None) -> tuple[float, float] |
 
 @lru_cache(maxsize=1024)  # Nominatim's policy asks that answers be kept
 def _find_address(query: str, within: Box | None, _server: str) -> tuple[float, float] | None:
-    parameters = _parameters(query, limit=1)
+    parameters = {"format": "json", "q": query, "limit": 1, "key": osmnx_setting("nominatim_key")}
     if within:
         south, west, north, east = within
         parameters["viewbox"] = f"{max(west, -180):.4f},{south:.4f},{min(east, 180):.4f},{north:.4f}"
         parameters["bounded"] = 1
-    matches = _SERVER.ask(
-        "GET", "/search", lambda _: None, retry=False, params=parameters, timeout=_ADDRESS_TIMEOUT_SECONDS
-    )
+    send = _SERVER.request("GET", "/search", params=parameters, timeout=_ADDRESS_TIMEOUT_SECONDS)
+    matches = _SERVER.ask(send, lambda _: None, retry=False)
     return (float(matches[0]["lat"]), float(matches[0]["lon"])) if matches else None
-
-
-def _parameters(query: str, **options: int) -> dict[str, Any]:
-    return {"format": "json", "q": query, "key": osmnx_setting("nominatim_key"), **options}

@@ -1,4 +1,7 @@
-"""Overpass, which gives the streets of an area with their restrictions, barriers and ferries."""
+"""Overpass, which gives the streets of an area with their restrictions, barriers and ferries.
+
+It is asked directly, as OSMnx fetches no relations, drops barriers, and cannot resume a download in parts.
+"""
 
 import gzip
 import hashlib
@@ -40,7 +43,9 @@ class _Overpass(Server):
 
     def _seconds_to_a_slot(self) -> float:
         try:
-            status = self.body("GET", "/status", lambda _: None, timeout=_STATUS_TIMEOUT_SECONDS)
+            status = self.body(
+                self.request("GET", "/status", timeout=_STATUS_TIMEOUT_SECONDS), lambda _: None
+            )
         except (RoutingError, BusyError):  # not every server has the page
             return 0.0
         text = status.decode(errors="replace")
@@ -80,7 +85,7 @@ def forget_parts(polygons: Sequence[Any], mode: str) -> None:
 
 
 def _ask(query: str, say: Say) -> list[Element]:
-    return _SERVER.ask("POST", "/interpreter", say, data={"data": query})["elements"]
+    return _SERVER.ask(_SERVER.request("POST", "/interpreter", data={"data": query}), say)["elements"]
 
 
 def _query(polygon: Any, mode: str) -> str:
