@@ -6,9 +6,10 @@ import os
 import resource
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -21,6 +22,8 @@ import routing
 from routing.comparison.result import SAME_COST
 from routing.network.connectivity import core
 from routing.network.town import Town
+
+Clock = Callable[[], float]
 
 REGION = "mirrored_porto"
 TRIPS = {
@@ -74,10 +77,10 @@ class Series:
         return np.array([getattr(trip, name) for trip in self.trips])
 
 
-def compare(town: Town, ends: tuple[int, int], weight: str, seed: int) -> Measured:
-    start = time.perf_counter()
+def compare(town: Town, ends: tuple[int, int], weight: str, seed: int, clock: Clock) -> Measured:
+    start = clock()
     result = routing.compare(town, town.ids[ends[0]], town.ids[ends[1]], weight, seed=seed)
-    seconds = time.perf_counter() - start
+    seconds = clock() - start
     return Measured(
         piece_junctions=result.largest.piece.count,
         rounds=len(result.trace.rounds),
@@ -88,7 +91,7 @@ def compare(town: Town, ends: tuple[int, int], weight: str, seed: int) -> Measur
     )
 
 
-def with_networkx(town: Town, series: Series, trips: list[tuple[int, int]]) -> Series:
+def with_networkx(town: Town, series: Series, trips: list[tuple[int, int]], clock: Clock) -> Series:
     """Its searches run back to back, on a warm cache, as ours did."""
     graph, cost, measured = nx.DiGraph(), getattr(town, series.weight), []
     dearest_first = np.argsort(-cost)  # so that the cheapest of parallel edges stays
@@ -96,15 +99,15 @@ def with_networkx(town: Town, series: Series, trips: list[tuple[int, int]]) -> S
         zip(*(column[dearest_first].tolist() for column in (town.tail, town.head, cost)), strict=True)
     )
     for ends, ours in zip(trips, series.trips, strict=True):
-        start = time.perf_counter()
+        start = clock()
         route = nx.dijkstra_path(graph, *ends)
-        seconds = time.perf_counter() - start
+        seconds = clock() - start
         gap = ours.cost / nx.path_weight(graph, route, "weight") - 1
         measured.append(replace(ours, networkx=seconds, gap=gap))
     return replace(series, trips=measured)
 
 
-def measure(name: str) -> list[Series]:
+def measure(name: str, clock: Clock) -> list[Series]:
     rng = np.random.default_rng(SEED)
     if name == REGION:
         town = mirrored(load("porto"))
@@ -114,11 +117,13 @@ def measure(name: str) -> list[Series]:
         trips = [tuple(rng.choice(core(town), 2, replace=False).tolist()) for _ in range(TRIPS[name])]
     ours = []
     for weight in WEIGHTS:
-        compare(town, trips[0], weight, seed=0)  # builds what is kept for each town
-        measured = [compare(town, ends, weight, seed) for seed, ends in enumerate(trips)]
+        compare(town, trips[0], weight, 0, clock)  # builds what is kept for each town
+        measured = [compare(town, ends, weight, seed, clock) for seed, ends in enumerate(trips)]
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
         ours.append(Series(name.replace("_", " ").title(), weight, len(town.ids), peak, measured))
-    return [with_networkx(town, series, trips) for series in ours]  # last, to keep its graph out of the peak
+    return [
+        with_networkx(town, series, trips, clock) for series in ours
+    ]  # last, to keep its graph out of the peak
 
 
 def row(series: Series) -> list[object]:
@@ -152,16 +157,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--towns", nargs="+", choices=TRIPS, default=list(TRIPS))
     parser.add_argument("--one-core", action="store_true", help="Keep to one core (Linux only).")
+    parser.add_argument(
+        "--cpu-time", action="store_true", help="For a busy machine: count CPU time, not waiting."
+    )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="Draw time and rounds against junctions.")
     arguments = parser.parse_args()
     if arguments.one_core:
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    clock = time.process_time if arguments.cpu_time else time.perf_counter
     print(processor())
     everything: list[Series] = []
 
     def rows() -> Iterator[list[object]]:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-            for measured in pool.map(measure, arguments.towns):
+            for measured in pool.map(partial(measure, clock=clock), arguments.towns):
                 everything.extend(measured)
                 yield from map(row, measured)
 

@@ -8,7 +8,7 @@ import dimod
 import neal
 import numpy as np
 import openjij
-from common import load, print_table
+from common import load, print_table, processor
 
 import routing
 from routing.extract.piece import cut_piece
@@ -16,49 +16,62 @@ from routing.network.options import TripOptions
 from routing.network.trip import example_trip, plan_trip
 from routing.qubo.directed import Directed
 
-READS, REPEATS = 128, 7
+READS, SWEEPS, REPEATS = 128, 1000, 7
+
+Sample = Callable[[int], dimod.SampleSet]  # takes a seed
 
 
-def rows() -> Iterator[list[object]]:
+def model() -> tuple[dimod.BinaryQuadraticModel, tuple[float, float]]:
+    """The whole reduced town, and inverse temperatures from hot to cold."""
     town = load("blacksburg")
     trip = plan_trip(town, *example_trip(town), TripOptions(weight="length"), two_way=False)
     piece = cut_piece(trip, np.ones(len(trip.cost), bool))
     penalty = float(np.median(piece.cost))
-    bqm, (hot, cold) = Directed(piece).build(penalty).to_bqm(), (1 / (2 * penalty), 20 / penalty)
-    samplers: dict[str, Callable[..., dimod.SampleSet]] = {
-        "neal": lambda **common: neal.SimulatedAnnealingSampler().sample(
-            bqm, beta_range=(hot, cold), **common
-        ),
-        # Seeded, OpenJij gives every read the same stream.
-        "OpenJij": lambda seed, **common: openjij.SASampler().sample(
-            bqm, beta_min=hot, beta_max=cold, **common
-        ),
-        "Ours, one thread": lambda **common: routing.AnnealingSampler().sample(
-            bqm, beta_range=(hot, cold), num_threads=1, **common
-        ),
-        "Ours, two threads": lambda **common: routing.AnnealingSampler().sample(
-            bqm, beta_range=(hot, cold), num_threads=2, **common
-        ),
-    }
-    times, energies = ({name: [] for name in samplers} for _ in range(2))
-    for name, sample in reversed(samplers.items()):  # ours first, before OpenJij's threads exist
-        for seed in range(REPEATS):
+    return Directed(piece).build(penalty).to_bqm(), (1 / (2 * penalty), 20 / penalty)
+
+
+def measure(samplers: dict[str, Sample], bqm: dimod.BinaryQuadraticModel) -> dict[str, tuple[list, list]]:
+    """Each one's times and energies. They take turns, so that a busy spell slows them all."""
+    results = {name: ([], []) for name in samplers}
+    for seed in range(REPEATS):
+        for name, sample in samplers.items():
+            times, energies = results[name]
             start = time.perf_counter()
-            answer = sample(num_reads=READS, num_sweeps=1000, seed=seed)
-            times[name].append(time.perf_counter() - start)
-            energies[name] += bqm.energies(answer).tolist()
-    for name in samplers:
-        energy = (
-            f"{np.mean(energies[name]):,.0f} ± {np.std(energies[name]) / np.sqrt(len(energies[name])):.0f}"
-        )
+            answer = sample(seed)
+            times.append(time.perf_counter() - start)
+            energies += bqm.energies(answer).tolist()
+    return results
+
+
+def rows() -> Iterator[list[object]]:
+    bqm, (hot, cold) = model()
+    effort = {"num_reads": READS, "num_sweeps": SWEEPS}
+
+    def with_betas(sampler: dimod.Sampler, **more: int) -> Sample:
+        return lambda seed: sampler.sample(bqm, beta_range=(hot, cold), seed=seed, **effort, **more)
+
+    def unseeded_openjij(seed: int) -> dimod.SampleSet:
+        """Seeded, it gives every read the same stream."""
+        return openjij.SASampler().sample(bqm, beta_min=hot, beta_max=cold, **effort)
+
+    samplers = {
+        "neal": with_betas(neal.SimulatedAnnealingSampler()),
+        "Ours, one thread": with_betas(routing.AnnealingSampler(), num_threads=1),
+        "Ours, two threads": with_betas(routing.AnnealingSampler(), num_threads=2),
+    }
+    samplers["Ours, one thread"](0)  # loads the kernel
+    results = measure(samplers, bqm)
+    results |= measure({"OpenJij": unseeded_openjij}, bqm)  # last, since its threads linger
+    for name, (times, energies) in results.items():
         yield [
             name,
-            f"{median(times[name]):.2f} s",
-            f"{median(times['neal']) / median(times[name]):.1f}×",
-            energy,
+            f"{median(times):.2f} s",
+            f"{median(results['neal'][0]) / median(times):.1f}×",
+            f"{np.mean(energies):,.0f} ± {np.std(energies) / np.sqrt(len(energies)):.0f}",
         ]
-    print(f"\n{bqm.num_variables:,} variables, {READS} reads of 1,000 sweeps, median of {REPEATS} runs.")
+    print(f"\n{bqm.num_variables:,} variables, {READS} reads of {SWEEPS:,} sweeps, median of {REPEATS} runs.")
 
 
 if __name__ == "__main__":
+    print(processor())
     print_table(["Sampler", "Time", "Speed against neal", "Mean energy"], rows())

@@ -10,7 +10,7 @@ from routing.extract.cutter import Cut
 from routing.extract.piece import Piece
 from routing.network.trip import Trip
 from routing.support.arrays import Array
-from routing.support.compiled import compiled
+from routing.support.compiled import compiled, compiled_helper
 
 _WIDENING = 1.4
 _STRIP = 1.1  # the strip is this much wider than any ellipse of that cost can be
@@ -114,6 +114,6 @@ def _mark_within(
     return outside
 
 
-@compiled
+@compiled_helper
 def _distance(xy: Array, one: int, other: int) -> float:
     return math.sqrt((xy[one, 0] - xy[other, 0]) ** 2 + (xy[one, 1] - xy[other, 1]) ** 2)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from routing.support.arrays import Array
-from routing.support.compiled import compiled
+from routing.support.compiled import compiled, compiled_helper
 
 # Columns of the table of arcs that `contract` works on.
 COLUMNS = 7
@@ -79,7 +79,7 @@ def useful_arcs(tail: Array, head: Array, among: Array, count: int, source: int,
     return arcs[:size]
 
 
-@compiled
+@compiled_helper
 def _keep_among(marked: Array, arcs: Array, tails: Array, heads: Array, size: int) -> int:
     """Moves the arcs between marked junctions to the front. Returns how many there are."""
     kept = 0
@@ -91,7 +91,7 @@ def _keep_among(marked: Array, arcs: Array, tails: Array, heads: Array, size: in
     return kept
 
 
-@compiled
+@compiled_helper
 def _neighbours(ends: Array, others: Array, count: int) -> tuple[Array, Array]:
     """Where each junction's run starts, and the other ends of its arcs."""
     starts = run_starts(ends, count)
@@ -102,7 +102,7 @@ def _neighbours(ends: Array, others: Array, count: int) -> tuple[Array, Array]:
     return starts, onward
 
 
-@compiled
+@compiled_helper
 def _on_the_way(ends: Array, others: Array, count: int, source: int, target: int) -> Array:
     """Junctions of the biconnected block that a link from source to target would close.
 
@@ -215,7 +215,7 @@ def expand(arcs: Array, route: Array) -> Array:
     return np.array(parts)
 
 
-@compiled
+@compiled_helper
 def _link(
     arcs: Array, lists: Array, arc: int, tail: int, head: int, first_part: int, second_part: int
 ) -> None:
@@ -225,7 +225,7 @@ def _link(
     lists[tail, 0] = lists[head, 1] = arc + 1
 
 
-@compiled
+@compiled_helper
 def _is_removable(arcs: Array, lists: Array, junction: int) -> bool:
     """Whether it has at most two neighbours, or no way in or out."""
     one = other = -1
@@ -247,7 +247,7 @@ def _is_removable(arcs: Array, lists: Array, junction: int) -> bool:
     return not crowded
 
 
-@compiled
+@compiled_helper
 def _outdoes(arcs: Array, costs: Array, lists: Array, tail: int, head: int, cost: float) -> bool:
     """Whether a new arc is cheaper than its parallel, if it has one, which is then dropped."""
     arc = lists[tail, 0] - 1

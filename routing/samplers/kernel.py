@@ -21,7 +21,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from routing.support.arrays import LANES, Array
-from routing.support.compiled import compiled
+from routing.support.compiled import compiled, compiled_helper
 
 LINKS_AT_ONCE = 4  # each variable has a multiple of this many links, so that its loop ends where expected
 
@@ -217,7 +217,7 @@ def _attempt(
     return types.uint32(*taken, starts, neighbours, couplings), generate
 
 
-@compiled
+@compiled_helper
 def _split_mix(count: np.uint64) -> tuple[np.uint64, np.uint64]:
     """SplitMix64: the generator's next state, and 64 random bits."""
     count += np.uint64(0x9E3779B97F4A7C15)
@@ -226,12 +226,12 @@ def _split_mix(count: np.uint64) -> tuple[np.uint64, np.uint64]:
     return count, noise ^ (noise >> np.uint64(31))
 
 
-@compiled
+@compiled_helper
 def _exponential(noise: np.uint64) -> float:
     return -math.log((np.int64(noise >> np.uint64(11)) + 1) * 2.0**-53)
 
 
-@compiled
+@compiled_helper
 def _gap_before_rare(noise: np.uint64) -> int:
     """How many thresholds come before the next one above _RARE."""
     return int(_exponential(noise) / -math.log1p(-_RARE_CHANCE))

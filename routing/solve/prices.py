@@ -14,7 +14,7 @@ from routing.extract.graph import Graph
 from routing.samplers.lanes import Samples
 from routing.samplers.session import LARGEST_BIAS_CHANGE
 from routing.support.arrays import LANES, Array
-from routing.support.compiled import compiled
+from routing.support.compiled import compiled, compiled_helper
 from routing.support.cores import TWO_CORES_FROM, side_by_side
 
 # Rows of the table of prices. Arcs are charged by AHEAD, where momentum is about to take each price.
@@ -245,7 +245,7 @@ def _energies(
     return result
 
 
-@compiled
+@compiled_helper
 def _settle(outflow: Array, prices: Array, junction: np.uint32, penalty: float) -> float:
     """What a junction's net outflow adds to the energy. It is cleared, so that it counts once."""
     excess, outflow[junction] = outflow[junction], 0

@@ -15,7 +15,7 @@ import numpy as np
 from routing.extract.graph import Graph
 from routing.extract.piece import Piece
 from routing.support.arrays import Array, typical
-from routing.support.compiled import compiled
+from routing.support.compiled import compiled, compiled_helper
 
 _SHORTEST = 0.2
 _LONGEST = 5.0  # or one read's surplus at the end of a long road would throw the prices beyond it about
@@ -118,14 +118,14 @@ def _merge_all(count: int, tail: Array, head: Array, resistance: Array) -> tuple
     return merged[:links], neighbours[:links], shares[:links], own_resistance
 
 
-@compiled
+@compiled_helper
 def _attach(first_end: Array, next_end: Array, junction_at: Array, end: int, junction: int) -> None:
     junction_at[end] = junction
     next_end[end] = first_end[junction]
     first_end[junction] = end
 
 
-@compiled
+@compiled_helper
 def _gather(
     first_end: Array,
     next_end: Array,
@@ -154,7 +154,7 @@ def _gather(
     return degree
 
 
-@compiled
+@compiled_helper
 def _doubled(values: Array) -> Array:
     longer = np.empty(2 * len(values), values.dtype)
     for place in range(len(values)):
@@ -180,7 +180,7 @@ def _solve(
     return overlap, _product(surplus, voltages)
 
 
-@compiled
+@compiled_helper
 def _product(surplus: Array, voltages: Array) -> float:
     total = 0.0
     for junction in range(len(surplus)):

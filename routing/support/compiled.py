@@ -6,18 +6,25 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-MESSAGE = "Compiling the annealer for this machine; the first run takes a few seconds longer."
+MESSAGE = "Compiling the annealer for this machine; the first run takes about ten seconds longer."
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: F) -> F:
     """Numba caches beside the source or else in the user's cache folder; with neither, it compiles each run."""
     try:
-        return cast(F, numba.njit(function, nogil=True, cache=True, error_model="numpy"))
+        return cast(F, numba.njit(function, cache=True, **_OPTIONS))
     except RuntimeError:
-        return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
+        return cast(F, numba.njit(function, **_OPTIONS))
+
+
+def compiled_helper(function: F) -> F:
+    """For a function that only compiled code in its own file calls. It compiles sooner, as part of its callers."""
+    return cast(F, register_jitable(**_OPTIONS)(function))
 
 
 class _Announcer(event.Listener):
