@@ -1,5 +1,8 @@
 """The pictures of a solve, checked against that solve's own figures and against the town."""
 
+import re
+
+import networkx as nx
 import numpy as np
 import shapely
 from playwright.sync_api import expect
@@ -54,7 +57,7 @@ def test_the_lit_streets_are_the_border_between_the_spins(visitor):
             spins = [block in frame["up"] for block, shape in enumerate(blocks) if shape.contains(middle)]
             if len(spins) == 2 and frame["piece"] == 0:
                 inner_streets += 1
-                assert (street in frame["on"]) == (spins[0] != spins[1])
+                assert (street in frame["on"] + frame["loose"]) == (spins[0] != spins[1])
     assert inner_streets > 20
 
 
@@ -87,6 +90,32 @@ def test_the_histogram_holds_every_read(visitor):
     bars = lesson.locator("rect[data-reads]").evaluate_all("bars => bars.map(bar => +bar.dataset.reads)")
     assert sum(bars) == 77
     expect(lesson).to_contain_text(f"{visitor.result()['valid_reads']} of 77 reads held a route")
+
+
+def test_dijkstras_search_spreads_beside_the_papers_anneal_as_it_cools(visitor):
+    visitor.open(ENDS + "&solvers=sa:paper").settled().view("Replay")
+    visitor.press("Pause")
+    ends, settled = street_ends(visitor), [0]
+    for street in fetched(visitor, "search_replay")["streets"]:
+        settled += set(ends[street]) - set(settled)
+    costs = nx.single_source_dijkstra_path_length(GRAPH, 0, weight="length")
+    assert settled == [node for node in sorted(costs, key=costs.get) if costs[node] <= costs[35]]
+
+    frames = fetched(visitor, "solve_lesson")["frames"]
+    assert len({str(frame["on"]) for frame in frames}) > 5
+    visitor.field("Replay").press("Home")
+    expect(visitor.app.locator("#main-map output")).to_contain_text("cooling")
+    early = visitor.painted("picture", "#beside")
+    visitor.field("Replay").press("End")
+    expect(visitor.app.locator("#main-map output")).to_have_text(re.compile("Round 1 of 1: best"))
+    expect(visitor.app.locator("#beside output")).to_have_text(
+        f"{len(settled)} of {len(settled)} junctions settled"
+    )
+    assert visitor.painted("picture", "#beside") > 5 * early
+
+    lit = nx.Graph([ends[street] for street in frames[-1]["on"]])
+    route = [int(node) for node in visitor.result()["annealed"]["nodes"]]
+    assert nx.utils.edges_equal(lit.edges, nx.path_graph(route).edges)
 
 
 def test_a_trip_of_no_length_has_no_model_to_show(visitor):

@@ -83,11 +83,12 @@ function convergenceChart({ rounds, dijkstraCost, unit }, colours) {
   ];
 }
 
-function trimmingChart(steps, colour) {
+// Blocks can be counted only once they are drawn, so before the last step their number is a bound.
+function trimmingChart(steps, colour, hasBlocks) {
   const most = Math.max(...steps.map((step) => step.junctions));
   const line = (step) => {
     const bar = html("i", { style: `width: ${Math.max(1, (100 * step.junctions) / most)}%; background: ${colour}` });
-    return html("tr", html("td", step.step), html("td.bar", bar), html("td", grouped(step.junctions)), html("td", grouped(step.variables)));
+    return html("tr", html("td", step.step), html("td.bar", bar), html("td", grouped(step.junctions)), html("td", hasBlocks && step !== steps.at(-1) && "≤ ", grouped(step.variables)));
   };
   return html("table.listing", html("tr", html("th"), html("th"), html("th", "Junctions"), html("th", "Variables")), steps.map(line));
 }

@@ -31,7 +31,7 @@ function openVariables({ row, solve, recording, piece, details, townMap }) {
       others.length > streets.length && " Paler ones were in other pieces.",
     ),
     html("h3", recording.pieces.length > 1 ? "Trimming, down to the largest piece" : "Trimming"),
-    trimmingChart(solve.trimming, row.colour),
+    trimmingChart(solve.trimming, row.colour, !!blocks),
     matrix && [
       html("h3", "The matrix Q"),
       html(
