@@ -161,7 +161,7 @@ async function openReplay({ row, recording, townMap, stage }) {
   player.play();
   const times = `Dijkstra took ${baseline.figures[2]} and the annealer ${row.figures[2]}`;
   const cooling = recording.frames.some((frame) => !frame.isFinished) ? "" : " Each step of the annealer is one round's finished read.";
-  return [player.element, html("p.soft", `Recorded states only. ${times}; here both are stretched to the same length.${cooling}`)];
+  return [player.element, html("p.soft", `Recorded states, slowed down: ${times}.${cooling}`)];
 }
 
 async function openStreets({ row, stage }) {

@@ -1,4 +1,5 @@
-// Plays back recorded states. A track is {length, show(step)}, and one slider drives any number of tracks.
+// Plays back recorded states. One slider drives any number of tracks.
+// A track is {length, stepAt(share of the replay), show(step)}.
 
 const REPLAY_STEPS = 1000;
 const REPLAY_TICK_MS = 60;
@@ -29,7 +30,11 @@ class Recording {
       townMap.setPicture((pen) => this.paintFrame(pen, this.frames[step], colour));
       fill(label, this.frames[step].label);
     };
-    return { length: this.frames.length, show };
+    // A large model has more to watch than the small ones that refine its route, so its frames last longer.
+    let total = 0;
+    const endings = this.frames.map(({ piece }) => (total += 1 + this.pieces[piece].variables ** 0.6));
+    const stepAt = (share) => endings.findIndex((ending) => ending >= share * total);
+    return { length: this.frames.length, stepAt, show };
   }
 }
 
@@ -46,7 +51,8 @@ function searchTrack(townMap, { parts, streets }, route, label) {
     townMap.routes.show(isDone ? [{ ...route, marks: [] }] : []);
     fill(label, `${grouped(step + 2)} of ${grouped(streets.length + 1)} junctions settled`);
   };
-  return { length: streets.length, show };
+  const stepAt = (share) => Math.min(streets.length - 1, Math.floor(share * streets.length));
+  return { length: streets.length, stepAt, show };
 }
 
 class Player {
@@ -85,7 +91,7 @@ class Player {
     this.share = share;
     this.slider.value = share * REPLAY_STEPS;
     this.tracks.forEach((track, at) => {
-      const step = Math.min(track.length - 1, Math.floor(share * track.length));
+      const step = track.stepAt(share);
       if (step !== this.shown[at]) track.show(step);
       this.shown[at] = step;
     });
