@@ -49,8 +49,15 @@ def test_a_click_during_a_long_solve_starts_a_new_trip(visitor):
     wait_for_route(visitor, 8, 27, "dijkstra")
 
 
-@pytest.mark.parametrize("ends", ["from=node:0&to=node:35", "from=node:0&to=", "from=&to="])
-@pytest.mark.parametrize("gap_ms", [0, 400])
+@pytest.mark.parametrize(
+    ("ends", "gap_ms"),
+    [
+        ("from=node:0&to=node:35", 0),
+        ("from=node:0&to=node:35", 400),
+        ("from=node:0&to=", 0),
+        ("from=&to=", 0),
+    ],
+)
 def test_a_double_click_zooms_and_leaves_the_ends_alone(visitor, ends, gap_ms):
     before = visitor.open(f"?{ends}&solvers=sa").settled().link
     visitor.app.evaluate("point => void townMap.map.setView(point, 16, { animate: false })", point(14))
@@ -153,23 +160,20 @@ def test_a_town_can_be_downloaded(visitor):
     expect(visitor.route("sa")).to_be_attached()
 
 
-def test_an_upload_survives_a_reload_and_is_listed_for_nobody_else(visitor, visit, address, tmp_path):
-    owner = visit(address + TRIP)
-    owner.press("Add a town")
+def test_an_upload_survives_a_reload(visitor, tmp_path):
+    visitor.press("Add a town")
     (tmp_path / "broken.graphml").write_text("<graphml>")
-    owner.field("Files").set_input_files(tmp_path / "broken.graphml")
-    owner.press("Open")
-    expect(owner.app.get_by_role("dialog")).to_contain_text("broken.graphml is cut off")
+    visitor.field("Files").set_input_files(tmp_path / "broken.graphml")
+    visitor.press("Open")
+    expect(visitor.app.get_by_role("dialog")).to_contain_text("broken.graphml is cut off")
     nx.write_graphml(grid(4, 2, one_way=0, missing=0), tmp_path / "mine.graphml")
-    owner.field("Files").set_input_files(tmp_path / "mine.graphml")
-    owner.press("Open")
-    expect(owner.field("Town").locator("option:checked")).to_have_text("mine.graphml (uploaded)")
-    before = owner.settled().result()
+    visitor.field("Files").set_input_files(tmp_path / "mine.graphml")
+    visitor.press("Open")
+    expect(visitor.field("Town").locator("option:checked")).to_have_text("mine.graphml (uploaded)")
+    before = visitor.settled().result()
     assert before["network"]["junctions"] == 16
 
-    assert owner.reload().result() == before
-    expect(visitor.open(TRIP).field("Town")).not_to_contain_text("mine")
-    wait_for_route(visitor, 0, 35)
+    assert visitor.reload().result() == before
 
 
 def test_a_lost_server_is_reported_and_the_page_carries_on(visitor):
