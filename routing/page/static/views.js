@@ -99,7 +99,7 @@ function openChip({ solve, recording, piece, details, townMap, stage }) {
   };
   const describeChain = (variable) => {
     const name = streetsOf[variable].map((street) => townMap.town.nameOf(street)).find(Boolean), { length } = copies[0][variable];
-    const place = name ? `${blocks ? "a block by " : ""}${name}` : `this ${thing}`;
+    const place = name ? `${blocks ? "a block beside " : ""}${name}` : `this ${thing}`;
     return `A chain of ${counted(length, "qubit")} stands for ${place}.`;
   };
   const variableAt = (point) => {
