@@ -22,7 +22,7 @@ TIMED_COMMAND = """
 import contextlib, time
 from routing.cli import main
 from routing.cli import study
-study._progress = lambda: contextlib.nullcontext(lambda done, _: print("progress", time.monotonic(), done))
+study.row_progress = lambda: contextlib.nullcontext(lambda done, _: print("progress", time.monotonic(), done))
 main.main()
 """
 
