@@ -25,6 +25,7 @@ from routing.solve.options import Options
 from routing.solve.trace import Attempt, Trace
 from routing.support.arrays import Array
 
+_LEAST_SHRINKING = 0.85
 _SUBMISSIONS_TO_SPARE = 3  # a corridor is not worth running into the cap for
 
 
@@ -49,16 +50,23 @@ class BorderDriver(Driver):
         self._has_time_to_spare = True
 
     def pieces(self) -> Iterator[ChosenPiece]:
-        likely = self.chooser.likely_ellipse()
-        if self.budget.fits(likely.piece):
-            yield likely
+        last: ChosenPiece | None = None
+        if self.budget.fits((likely := self.chooser.likely_ellipse()).piece):
+            yield (last := likely)
         for _ in range(self._schedule.most_surveys):
-            cost, last = self.trace.cost, None
-            for last in self.chooser.fitting(self.budget):
-                yield last
-            had_every_street = last is not None and last.bound_outside == math.inf
+            cost, had_every_street = self.trace.cost, False
+            for chosen in self.chooser.fitting(self.budget):
+                had_every_street = chosen.bound_outside == math.inf
+                if had_every_street and last and self._is_worth_keeping(last, chosen):
+                    chosen = chosen._replace(piece=last.piece)
+                yield (last := chosen)
             if self.trace.cost == cost < math.inf and not had_every_street:
                 return
+
+    def _is_worth_keeping(self, last: ChosenPiece, ellipse: ChosenPiece) -> bool:
+        """A piece that is a little too large is better than a new one, which a chip would have to embed."""
+        is_little_larger = _LEAST_SHRINKING * len(last.piece.tail) <= len(ellipse.piece.tail)
+        return self.trace.route is not None and last.bound_outside >= self.trace.cost and is_little_larger
 
     def attempts(self) -> Iterator[Attempt]:
         trace, schedule = self.trace, self._schedule
