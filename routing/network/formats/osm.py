@@ -11,6 +11,7 @@ from routing.network.formats.osm_data import LINE_KEYS, Member, OsmData
 from routing.network.town import Town
 from routing.support.errors import RoutingError, first_line
 
+_WAY_KEYS = (*LINE_KEYS, "man_made")
 _DELETED_ELEMENT = re.compile(
     rb"""<(node|way|relation)(?=\s)(?=[^<>]*\s(?:action\s*=\s*["']delete|visible\s*=\s*["']false))"""
     rb"""[^<>]*?\sid\s*=\s*["'](-?\d{1,18})"""
@@ -35,7 +36,7 @@ def read_osm(name: str, path: Path, file_format: str, mode: str) -> Town:
 
 def _read_ways_and_relations(source: osmium.io.File, data: OsmData, deleted: set[tuple[str, int]]) -> None:
     entities = osmium.osm.WAY | osmium.osm.RELATION
-    for element in _elements(source, entities, osmium.filter.KeyFilter(*LINE_KEYS, "type")):
+    for element in _elements(source, entities, osmium.filter.KeyFilter(*_WAY_KEYS, "type")):
         if element.is_way() and element.visible:
             data.add_way(element.id, _tags(element), (node.ref for node in element.nodes))
         elif element.is_way():
@@ -60,7 +61,7 @@ def _read_nodes(source: osmium.io.File, data: OsmData, deleted: set[tuple[str, i
             if "barrier" in node.tags:
                 data.node_tags[node.id] = _tags(node)
     if len(data.locations) < len(wanted):  # Overpass's `out geom` puts the locations in the ways
-        for way in _elements(source, osmium.osm.WAY, osmium.filter.KeyFilter(*LINE_KEYS)):
+        for way in _elements(source, osmium.osm.WAY, osmium.filter.KeyFilter(*_WAY_KEYS)):
             located = [at for at in way.nodes if at.location.valid()]
             if way.id in data.ways and not located:
                 break

@@ -93,11 +93,12 @@ def _query(polygon: Any, mode: str) -> str:
     inside = f"(poly:'{corners}')"
     is_street = f'["highway"~"^({"|".join(sorted(tags.highway_kinds(mode)))})$"]'
     squares = "" if mode == "drive" else f'relation["type"="multipolygon"]{is_street}{inside};'
+    piers = "" if mode == "drive" else f'way["man_made"="pier"]{inside};'
     statements = [
         f"[out:json][timeout:{client.TIMEOUT_SECONDS}]",
         f"way{is_street}{inside}->.streets",
         f'(relation["route"="ferry"]{inside};{squares})->.shapes',
-        f'(way["route"="ferry"]{inside};way(r.shapes);)->.extras',
+        f'(way["route"="ferry"]{inside};way(r.shapes);{piers})->.extras',
     ]
     ways = ".streets;.extras;way(r.turns);"
     if mode == "drive":  # a landing is usually reached by service roads, which a town for driving leaves out

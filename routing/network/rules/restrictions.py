@@ -74,7 +74,8 @@ def read_turns(
         if not kind.startswith(("no_", "only_")) or kind.endswith("_on_red"):
             continue
         roles = (relation.from_ways, relation.via_ways, relation.to_ways)
-        if any(role and all(way in closed_ways for way in role) for role in roles):
+        alternatives = [relation.from_ways, relation.to_ways, *([way] for way in relation.via_ways)]
+        if any(each and all(way in closed_ways for way in each) for each in alternatives):
             continue
         if kind not in _KINDS or sum(map(len, roles)) > _MOST_MEMBERS:
             reading.malformed += 1

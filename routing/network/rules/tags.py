@@ -83,7 +83,7 @@ def is_open(tags: Tags, mode: str) -> bool:
     """Whether the public may travel this way in this mode."""
     if is_ferry(tags):
         return _ferry_takes(tags, mode)
-    highway = tags.get("highway", "").partition(";")[0]
+    highway = _highway(tags).partition(";")[0]
     signed = tags.get(TRAVELLER_CLASSES[mode][0]) in _SIGNED
     if highway not in _OPEN_TO[mode] and not (signed and highway in _OPEN_IF_SIGNED[mode]):
         return False
@@ -98,6 +98,11 @@ def is_open(tags: Tags, mode: str) -> bool:
     ):
         return False
     return has_access(tags, mode)
+
+
+def _highway(tags: Tags) -> str:
+    """A pier counts as a pedestrian way, as most passenger ferries are boarded from one."""
+    return tags.get("highway") or ("pedestrian" if tags.get("man_made") == "pier" else "")
 
 
 def is_service_road(tags: Tags) -> bool:
@@ -238,7 +243,7 @@ def way_speed(tags: Tags, mode: str, side: str) -> tuple[float, bool]:
         return posted_speed(maxspeed) or FERRY_SPEED, True
     if mode == "bike" and tags.get("bicycle") in ("designated", "dismount"):
         return MODE_SPEEDS["bike" if tags["bicycle"] == "designated" else "walk"], True
-    return speed(tags.get("highway", ""), maxspeed, mode)
+    return speed(_highway(tags), maxspeed, mode)
 
 
 @lru_cache(maxsize=256)

@@ -216,6 +216,8 @@ def test_a_broken_extract_is_named(load, text, cause):
         ("highway=residential vehicle:forward=no bicycle=yes", "back", "both", "both"),
         ("highway=footway oneway:foot=yes", None, None, "forward"),
         ("highway=footway bicycle=dismount", None, "both", "both"),
+        ("man_made=pier", None, "both", "both"),
+        ("man_made=pier access=private", None, None, None),
         ("route=ferry", None, "both", "both"),
         ("route=ferry foot=yes bicycle=no", None, None, "both"),
         ("route=ferry motor_vehicle=yes foot=no", "both", "both", None),
