@@ -1,10 +1,8 @@
 """Which junctions can reach which. Costs play no part."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import connected_components
 
 from routing.network.rules.turns import turn_graph
 from routing.network.town import Town
@@ -38,18 +36,6 @@ def legal_core(town: Town) -> Array:
         return np.unique(turns.real[labels == np.bincount(labels).argmax()])
 
     return town.derived("legal core", build) if town.rules.limit_routes else core(town)
-
-
-def reach(town: Town, junctions: Sequence[int], *, backwards: bool = False, two_way: bool = False) -> Array:
-    """Marks what can be reached from these junctions or, `backwards`, what can reach them."""
-    if two_way:
-        return np.isin(islands(town), islands(town)[list(junctions)])
-    links = town.derived("links reversed", lambda: _links(town).T.tocsr()) if backwards else _links(town)
-    reached = np.zeros(len(town.ids), bool)
-    for junction in junctions:
-        if not reached[junction]:
-            reached[breadth_first_order(links, junction, return_predecessors=False)] = True
-    return reached
 
 
 def link_matrix(tail: Array, head: Array, count: int) -> csr_array:

@@ -1,12 +1,14 @@
+import networkx as nx
 import numpy as np
 import pytest
 
 from routing import RoutingError
-from routing.network.connectivity import core, reach
+from routing.network.connectivity import core
 from routing.solve.options import Options
 from routing.study.inputs import decoding, sheet
 from routing.study.inputs.trips import Request
 from routing.study.run import run_study
+from tests.network.answers import as_graph
 from tests.study.conftest import table
 
 HEADER = "name,from_lat,from_lon,to_lat,to_lon\n"
@@ -95,7 +97,8 @@ def test_each_row_gets_its_own_status(helsinki, tmp_path, monkeypatch):
     # Without its first ten junctions, the town has parts that cannot reach the rest.
     helsinki = helsinki.with_junctions(np.arange(len(helsinki.ids)) >= 10)
     middle = core(helsinki)[0]
-    node, cut_off = helsinki.ids[middle], helsinki.ids[reach(helsinki, [middle], backwards=True).argmin()]
+    node = helsinki.ids[middle]
+    cut_off = min(set(helsinki.ids) - nx.ancestors(as_graph(helsinki), node) - {node})
     lat, lon = helsinki.points[middle]
     statuses = {
         "Unioninkatu;Unioninkatu": "found",
