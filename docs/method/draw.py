@@ -22,10 +22,10 @@ from routing.solve.priced_rounds import PricedRounds
 JUNCTIONS = {
     "S": (0, 0),
     "A": (130, 150),
-    "B": (190, 0),
+    "B": (190, -25),
     "C": (120, -170),
     "D": (370, 170),
-    "E": (320, 0),
+    "E": (320, 25),
     "F": (380, -180),
     "T": (510, 0),
     "g": (250, 160),
@@ -36,7 +36,7 @@ JUNCTIONS = {
 }
 STREETS = "SA SB SC AB BC Ag gD CF DE EF DT ET FT Sh Fi ij jk ki"
 RAMPS = {"Ag": 130, "CF": 140}  # metres that the bridges add to the straight line
-SEED = 1
+JUMP = [("S", "B"), ("E", "T")]  # the broken read that the text discusses
 BLUE = "#0072b2"
 ORANGE = "#e69f00"
 RED = "#d55e00"
@@ -59,7 +59,7 @@ def village():
 class Run:
     """The trip from S to T with the default options, and the prices and penalty that each round was given."""
 
-    def __init__(self):
+    def __init__(self, seed):
         self.prices = []
         self.penalties = []
         read = PricedRounds._read
@@ -69,7 +69,7 @@ class Run:
             self.penalties.append(rounds.penalty.value)
             return read(rounds, samples)
 
-        options = Options(seed=SEED)
+        options = Options(seed=seed)
         trip = plan(village(), "node:S", "node:T", options)
         load_kernels()
         with mock.patch.object(PricedRounds, "_read", record_and_read):
@@ -82,6 +82,7 @@ class Run:
             (self.names[tail], self.names[head]) for tail, head in zip(piece.tail, piece.head, strict=True)
         ]
         self.costs = dict(zip(self.arcs, piece.cost.tolist(), strict=True))
+        self.first_read = [self.arcs[number] for number in self.trace.frames[0].arcs]
 
 
 def draw_map(axes, title, streets, junctions):
@@ -144,13 +145,10 @@ def q_picture(run):
 
 
 def read_picture(run):
-    frame = run.trace.frames[0]
-    assert not frame.valid.any(), "the text describes a first round with no route; choose another seed"
     figure, axes = plt.subplots(figsize=(6, 3.8))
     draw_map(axes, "A read from the first round", run.arcs, run.names)
     surplus = dict.fromkeys(run.names, 0) | {"S": -1, "T": 1}
-    for number in frame.arcs:
-        tail, head = run.arcs[number]
+    for tail, head in run.first_read:
         draw_arc(axes, (tail, head), ORANGE)
         surplus[tail] += 1
         surplus[head] -= 1
@@ -225,7 +223,8 @@ def route_picture(run):
 
 
 def main(folder):
-    run = Run()
+    # The first round's reads break in several ways. Take the first seed whose recorded read is that of the text.
+    run = next(run for run in map(Run, range(100)) if run.first_read == JUMP)
     pictures = {
         "piece": piece_picture,
         "q": q_picture,
@@ -237,11 +236,9 @@ def main(folder):
         figure = draw(run)
         figure.tight_layout()
         figure.savefig(folder / f"{name}.png", dpi=100, metadata={"Software": None})
-    first_read = " and ".join("→".join(run.arcs[number]) for number in run.trace.frames[0].arcs)
     print(f"The piece has {len(run.names)} junctions and {len(run.arcs)} arcs.")
     print(f"the sum of all costs, here {sum(run.costs.values()):,.0f} m")
     print(f"a small α, here {run.penalties[0]:.0f} m")
-    print(f"This read takes {first_read}")
     print(f"the bound reaches {run.result.lower_bound:.0f} m")
 
 
