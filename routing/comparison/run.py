@@ -17,6 +17,7 @@ from routing.network.formats.graphs import town_from_records
 from routing.network.town import Town
 from routing.network.trip import Trip, plan_trip
 from routing.qubo.catalog import DEFAULT_FORMULATION
+from routing.qubo.formulation import UnsuitableGraphError
 from routing.samplers.catalog import make_solver
 from routing.solve.estimate import describe_estimate, trip_seconds
 from routing.solve.options import Options
@@ -37,6 +38,7 @@ def solve(
     record: bool = False,
 ) -> Result:
     """`record` keeps samples for a replay."""
+    is_automatic = options.has_automatic_formulation
     if options.seed is None:
         options = replace(options, seed=secrets.randbelow(2**31))
     trace = Trace(progress, stop, record=record)
@@ -50,7 +52,18 @@ def solve(
             logging.getLogger("routing").info(describe_estimate(options, solver))
         trace.start(options.time_limit)
         driver = make_driver(trip, options, trace, solver.qubits)
-        search(driver, solver)
+        try:
+            search(driver, solver)
+        except UnsuitableGraphError:
+            if not is_automatic:
+                raise
+            trace.warnings.append(
+                f"This network does not suit the {options.formulation} model, "
+                f"so the {DEFAULT_FORMULATION} one was used."
+            )
+            options = replace(options, formulation=DEFAULT_FORMULATION)
+            driver = make_driver(trip, options, trace, solver.qubits)
+            search(driver, solver)
         annealed = None if trace.route is None else Route(trip, trace.route, trace.elapsed)
         if chip := solver.report():
             chip["estimated_seconds"] = trip_seconds(options, solver)

@@ -10,7 +10,12 @@ import numpy as np
 from routing.extract.graph import Graph
 from routing.extract.piece import Piece
 from routing.support.arrays import Array
+from routing.support.errors import RoutingError
 from routing.support.model import Model
+
+
+class UnsuitableGraphError(RoutingError):
+    """This formulation cannot model the graph, though another may."""
 
 
 class Request(NamedTuple):

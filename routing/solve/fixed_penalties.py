@@ -44,7 +44,8 @@ class TightPenaltyDriver(Driver):
             yield from self._fitting()
 
     def solve(self, attempt: Attempt, solver: Solver) -> None:
-        piece, tuning = attempt.piece, attempt.formulation.tuning
+        piece = attempt.piece
+        tuning = attempt.formulation.tuning
         costs, shared_cost = self._without_shared_cost(attempt)
         most_arcs = (attempt.formulation.hops or piece.count) - 1
         dearest_route = np.sort(costs)[-most_arcs:].sum()
@@ -60,8 +61,10 @@ class TightPenaltyDriver(Driver):
 
     def _without_shared_cost(self, attempt: Attempt) -> tuple[Array, float]:
         """The arcs' costs less a part that every route pays, and that part."""
-        piece, ellipses = attempt.piece, self.chooser.ellipses
-        costs, shared_cost = piece.cost.copy(), 0.0
+        piece = attempt.piece
+        ellipses = self.chooser.ellipses
+        costs = piece.cost.copy()
+        shared_cost = 0.0
         if attempt.formulation.tuning.takes_prices:
             prices = ellipses.rate * ellipses.slope(piece)
             costs += prices[piece.head] - prices[piece.tail]

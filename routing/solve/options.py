@@ -62,6 +62,7 @@ class Options(SamplerOptions, TripOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.formulation is None:
+            object.__setattr__(self, "_is_automatic", True)
             on_chip = self.solver_entry.is_chip and self.is_tuned
             object.__setattr__(self, "formulation", CHIP_FORMULATION if on_chip else DEFAULT_FORMULATION)
         if self.hops and not self.formulation_entry.takes_hops:
@@ -74,11 +75,15 @@ class Options(SamplerOptions, TripOptions):
         return FORMULATIONS[self.formulation]
 
     @property
+    def has_automatic_formulation(self) -> bool:
+        return hasattr(self, "_is_automatic")
+
+    @property
     def is_tuned(self) -> bool:
         return self.method == "tuned"
 
     def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "solver": self.solver_name}
+        return {**{name: getattr(self, name) for name in OPTIONS}, "solver": self.solver_name}
 
 
 OPTIONS = declarations(Options)

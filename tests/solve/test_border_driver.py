@@ -120,6 +120,16 @@ def test_only_an_unnamed_formulation_follows_the_solver(options, chosen):
     assert Options(**options).formulation == chosen
 
 
+def test_a_chip_with_no_drawing_takes_the_directed_model_only_if_none_was_named():
+    graph = grid(3, 1, one_way=0, missing=0)
+    nx.set_node_attributes(graph, {node: {"x": 0.0, "y": 0.0} for node in graph})
+    result = routing.compare(graph, 0, 8, solver="qpu-sim", seed=1).to_dict()
+    assert (result["status"], result["formulation"]) == ("found", "directed")
+    assert any("does not suit the blocks model" in warning for warning in result["warnings"])
+    with pytest.raises(routing.RoutingError, match="at one point"):
+        by_blocks(graph, 0, 8, solver="qpu-sim")
+
+
 @pytest.mark.parametrize("solver", ["sa", "qpu-sim"])
 def test_a_replay_is_the_real_anneal_and_does_not_change_it(solver):
     options = Options(formulation="blocks", solver=solver, seed=2)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from routing.qubo.formulation import UnsuitableGraphError
 from routing.support.arrays import Array, offsets
-from routing.support.errors import RoutingError
 
 # As shares of a street's length. Each is far smaller than the one before, so the three never compete.
 _COPY_SHIFT, _SIDE_SHIFT, _JITTER = 1e-4, 1e-6, 1e-9
@@ -15,7 +15,7 @@ _CROSSINGS_ALWAYS_ALLOWED = 2_000
 _LEGS_PER_QUERY = 256  # a tangle is refused before all its crossings are listed
 
 
-class NoDrawingError(RoutingError):
+class NoDrawingError(UnsuitableGraphError):
     """The graph cannot be drawn well enough to have blocks."""
 
     def __init__(self, fault: str) -> None:
