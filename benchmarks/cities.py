@@ -1,6 +1,7 @@
 """Quality, time against two Dijkstras, and memory, from a small town to a region. Each runs in a fresh process."""
 
 import argparse
+import gc
 import multiprocessing
 import os
 import resource
@@ -98,6 +99,7 @@ def with_networkx(town: Town, series: Series, trips: list[tuple[int, int]], cloc
     graph.add_weighted_edges_from(
         zip(*(column[dearest_first].tolist() for column in (town.tail, town.head, cost)), strict=True)
     )
+    gc.collect()
     for ends, ours in zip(trips, series.trips, strict=True):
         start = clock()
         route = nx.dijkstra_path(graph, *ends)
@@ -118,6 +120,7 @@ def measure(name: str, clock: Clock) -> list[Series]:
     ours = []
     for weight in WEIGHTS:
         compare(town, trips[0], weight, 0, clock)  # builds what is kept for each town
+        gc.collect()  # or some trip would be charged for the garbage of loading
         measured = [compare(town, ends, weight, seed, clock) for seed, ends in enumerate(trips)]
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
         ours.append(Series(name.replace("_", " ").title(), weight, len(town.ids), peak, measured))

@@ -14,7 +14,6 @@ SETTINGS = [
     ("quench", "tuned"),
     ("random", "tuned"),
     ("sa", "paper"),
-    ("neal", "paper"),
 ]
 
 
@@ -28,13 +27,13 @@ def rows(trips: int) -> Iterator[list[object]]:
             got["found"],
             figure(got["mean_gap"], ".2%"),
             f"{got['mean_rounds']:.0f}",
-            f"{got['median_seconds'] * 1000:,.0f} ms",
+            f"{got['median_seconds'] * 1000:,.1f} ms",
         ]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trips", type=int, default=200)
+    parser.add_argument("--trips", type=int, default=100)
     count = parser.parse_args().trips
     print_table(
         ["Solver, method", f"Shortest, of {count}", "Any route", "Mean gap", "Mean rounds", "Median time"],
