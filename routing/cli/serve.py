@@ -32,9 +32,9 @@ def app(
     # The default town loads while the browser opens. Any other may be refused, which must be said here.
     if (network, mode, columns) != (_DEFAULT_TOWN, None, None):
         from routing.network.load import load_network
-        from routing.page import start_up, towns
+        from routing.page import compiling, towns
 
-        with start_up.compiling_meanwhile():
+        with compiling.meanwhile():
             towns.set_home(load_network(network, mode=mode, columns=columns))
 
     from streamlit.web import cli
