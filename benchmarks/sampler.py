@@ -1,13 +1,13 @@
-"""Our sampler against neal and OpenJij, on a Blacksburg model, with the same reads, sweeps and temperatures."""
+"""Our sampler against neal, and OpenJij if it is installed, on a Blacksburg model, with the same reads, sweeps and temperatures."""
 
 import time
 from collections.abc import Callable, Iterator
+from importlib.util import find_spec
 from statistics import median
 
 import dimod
 import neal
 import numpy as np
-import openjij
 from common import load, print_table, processor
 
 import routing
@@ -52,6 +52,8 @@ def rows() -> Iterator[list[object]]:
 
     def unseeded_openjij(seed: int) -> dimod.SampleSet:
         """Seeded, it gives every read the same stream."""
+        import openjij
+
         return openjij.SASampler().sample(bqm, beta_min=hot, beta_max=cold, **effort)
 
     samplers = {
@@ -61,7 +63,8 @@ def rows() -> Iterator[list[object]]:
     }
     samplers["Ours, one thread"](0)  # loads the kernel
     results = measure(samplers, bqm)
-    results |= measure({"OpenJij": unseeded_openjij}, bqm)  # last, since its threads linger
+    if find_spec("openjij"):  # last, since its threads linger
+        results |= measure({"OpenJij": unseeded_openjij}, bqm)
     for name, (times, energies) in results.items():
         yield [
             name,

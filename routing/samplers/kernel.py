@@ -250,7 +250,7 @@ def new_generator(seed: int) -> tuple[Array, Array]:
 def link_up(size: int, rows: Array, columns: Array, values: Array) -> tuple[Array, Array, Array]:
     """Where each variable's links start, and each link's neighbour and coupling.
 
-    A spare link couples the variable to itself, by zero.
+    A spare link repeats one of the variable's neighbours, with a coupling of zero.
     """
     filled = np.zeros(size, np.uint32)
     for coupler in range(len(rows)):
@@ -263,13 +263,14 @@ def link_up(size: int, rows: Array, columns: Array, values: Array) -> tuple[Arra
         )
         filled[variable] = starts[variable]
     neighbours, couplings = np.empty(starts[size], np.uint32), np.zeros(starts[size], np.int32)
-    for variable in range(size):
-        for link in range(starts[variable], starts[variable + 1]):
-            neighbours[link] = variable
     for coupler in range(len(rows)):
         for end, other in ((rows[coupler], columns[coupler]), (columns[coupler], rows[coupler])):
             neighbours[filled[end]], couplings[filled[end]] = other, values[coupler]
             filled[end] += 1
+    for variable in range(size):
+        degree = np.int64(filled[variable]) - starts[variable]
+        for link in range(filled[variable], starts[variable + 1]):
+            neighbours[link] = neighbours[link - degree]
     return starts, neighbours, couplings
 
 

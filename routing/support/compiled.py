@@ -31,7 +31,8 @@ class _Announcer(event.Listener):
     announced = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("routing."):
+        module = started.data["dispatcher"].py_func.__module__ or ""  # the caller's own code may have none
+        if not self.announced and module.startswith("routing."):
             self.announced = True
             print(MESSAGE, file=sys.stderr, flush=True)
 
