@@ -1,4 +1,4 @@
-"""Our sampler against neal, and OpenJij if it is installed, on a Blacksburg model, with the same reads, sweeps and temperatures."""
+"""Our sampler against neal, and OpenJij if installed: one Blacksburg model, the same reads, sweeps and temperatures."""
 
 import time
 from collections.abc import Callable, Iterator

@@ -24,7 +24,7 @@ def compiled(function: F) -> F:
 
 def compiled_helper(function: F) -> F:
     """For a function that only compiled code in its own file calls. It compiles sooner, as part of its callers."""
-    return cast(F, register_jitable(**_OPTIONS)(function))
+    return register_jitable(**_OPTIONS)(function)
 
 
 class _Announcer(event.Listener):

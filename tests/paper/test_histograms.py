@@ -72,8 +72,8 @@ def test_one_cap_covers_all_the_lengths():
 
 @pytest.mark.usefixtures("_known_models")
 def test_the_qpu_states_its_estimate_and_keeps_to_its_limits(qroute):
-    with sapi_server(size=4) as service:
-        service.solver["properties"].update(annealing_time_range=[2, 100], num_reads_range=[1, 15])
+    with sapi_server() as service:
+        service.solvers[0]["properties"].update(annealing_time_range=[2, 100], num_reads_range=[1, 15])
         status, output, error = qroute(
             "paper", "--solver", "qpu", "--reads", 20, "--network", "helsinki", "--json"
         )
