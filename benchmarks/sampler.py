@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from importlib.util import find_spec
 from statistics import median
 
@@ -16,11 +18,12 @@ from routing.network.options import TripOptions
 from routing.network.trip import example_trip, plan_trip
 from routing.qubo.directed import Directed
 
-READS, SWEEPS, REPEATS = 128, 1000, 7
+READS, SWEEPS, REPEATS = 128, 1000, 15
 
 Sample = Callable[[int], dimod.SampleSet]  # takes a seed
 
 
+@cache
 def model() -> tuple[dimod.BinaryQuadraticModel, tuple[float, float]]:
     """The whole reduced town, and inverse temperatures from hot to cold."""
     town = load("blacksburg")
@@ -28,6 +31,11 @@ def model() -> tuple[dimod.BinaryQuadraticModel, tuple[float, float]]:
     piece = cut_piece(trip, np.ones(len(trip.cost), bool))
     penalty = float(np.median(piece.cost))
     return Directed(piece).build(penalty).to_bqm(), (1 / (2 * penalty), 20 / penalty)
+
+
+def half_the_reads(seed: int) -> dimod.SampleSet:
+    bqm, betas = model()
+    return routing.AnnealingSampler().sample(bqm, READS // 2, SWEEPS, betas, seed, num_threads=1)
 
 
 def measure(samplers: dict[str, Sample], bqm: dimod.BinaryQuadraticModel) -> dict[str, tuple[list, list]]:
@@ -56,13 +64,20 @@ def rows() -> Iterator[list[object]]:
 
         return openjij.SASampler().sample(bqm, beta_min=hot, beta_max=cold, **effort)
 
+    def in_two_processes(seed: int) -> dimod.SampleSet:
+        """They share nothing, so this shows what the machine's two cores are worth."""
+        other = pool.submit(half_the_reads, REPEATS + seed)
+        return dimod.concatenate([half_the_reads(seed), other.result()])
+
     samplers = {
         "neal": with_betas(neal.SimulatedAnnealingSampler()),
         "Ours, one thread": with_betas(routing.AnnealingSampler(), num_threads=1),
         "Ours, two threads": with_betas(routing.AnnealingSampler(), num_threads=2),
+        "Ours, two processes": in_two_processes,
     }
-    samplers["Ours, one thread"](0)  # loads the kernel
-    results = measure(samplers, bqm)
+    with ProcessPoolExecutor(1) as pool:
+        in_two_processes(0)  # loads the kernel
+        results = measure(samplers, bqm)
     if find_spec("openjij"):  # last, since its threads linger
         results |= measure({"OpenJij": unseeded_openjij}, bqm)
     for name, (times, energies) in results.items():
