@@ -21,20 +21,21 @@ class Driver(ABC):
         self.trip = trip
         self.options = options
         self.trace = trace
-        self.chooser = PieceChooser(trip, lambda: trace.route, fixed_hops=options.hops is not None)
-        self._formulation = options.formulation_entry.load()
-        self._request = Request(
+        # No function here may refer to `self`. That cycle would keep a dropped result's models in memory.
+        self.chooser = chooser = PieceChooser(trip, lambda: trace.route, fixed_hops=options.hops is not None)
+        self._formulation = formulation = options.formulation_entry.load()
+        self._request = request = Request(
             is_tuned=options.is_tuned,
             hops=options.hops,
-            route_junctions=lambda: trip.tail[self.chooser.known_route()],
+            route_junctions=lambda: trip.tail[chooser.known_route()],
             shapes=partial(arc_shapes, trip),
         )
         self.budget = Budget(
             options,
             trace,
-            lambda piece: self.formulations(piece)[0],
-            of_formulation=self._formulation.default_budget(self._request),
-            of_chip=chip_qubits and chip_qubits // self._formulation.qubits_per_variable,
+            lambda piece: formulation.for_piece(piece, request)[0],
+            of_formulation=formulation.default_budget(request),
+            of_chip=chip_qubits and chip_qubits // formulation.qubits_per_variable,
         )
 
     @abstractmethod

@@ -25,8 +25,12 @@ def make_driver(trip: Trip, options: Options, trace: Trace, chip_qubits: int | N
 
 def search(driver: Driver, solver: Solver) -> None:
     """Leaves its findings in the driver's trace. A solver's failure is raised only if no route came before it."""
+    with driver.trace.watching_queue(lambda: solver.is_queued):
+        _sample_each_piece(driver, solver)
+
+
+def _sample_each_piece(driver: Driver, solver: Solver) -> None:
     trace = driver.trace
-    trace.is_queued = lambda: solver.is_queued
     for attempt in driver.attempts():
         trace.attempts.append(attempt)
         try:
@@ -37,7 +41,7 @@ def search(driver: Driver, solver: Solver) -> None:
             if not attempt.rounds:
                 trace.attempts.pop()
             if isinstance(error, DoesNotEmbedError) and driver.budget.shrink_below(attempt.formulation.size):
-                search(driver, solver)
+                _sample_each_piece(driver, solver)
             else:
                 trace.fail(error)
             return

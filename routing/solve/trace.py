@@ -94,14 +94,14 @@ class Trace:
         self.stopped: str | None = None  # "time_limit", "interrupted", "qpu_time", "embedding" or "solver"
         self.warnings: list[str] = []
         self.record = record
-        self.is_queued: Callable[[], bool] = _never
+        self._is_queued: Callable[[], bool] = _never
         self._progress, self._stop = progress, stop
         self._stage = ""
         self.start(None)
 
     def __getstate__(self) -> dict[str, object]:
         """A result may go to another process. The functions that served the solve stay behind."""
-        return {**vars(self), "_progress": None, "_stop": None, "is_queued": _never}
+        return {**vars(self), "_progress": None, "_stop": None}
 
     def start(self, time_limit: float | None) -> None:
         self._started = self._reported = time.perf_counter()
@@ -119,6 +119,15 @@ class Trace:
         finally:
             self._stage = ""
             self.seconds[stage] += time.perf_counter() - start
+
+    @contextmanager
+    def watching_queue(self, is_queued: Callable[[], bool]) -> Iterator[None]:
+        """The solver holds this trace. Holding it in turn for good would keep a dropped result's models in memory."""
+        self._is_queued = is_queued
+        try:
+            yield
+        finally:
+            self._is_queued = _never
 
     def timed(self, stage: str, items: Iterator[T]) -> Iterator[T]:
         """The items, with the time spent on making each charged to a stage."""
@@ -141,7 +150,7 @@ class Trace:
                     best_cost=None if self.route is None else self.cost,
                     seconds=now - self._started,
                     embedding=self._stage == "embed",
-                    queued=self.is_queued(),
+                    queued=self._is_queued(),
                 )
             )
         if self.stopped:

@@ -101,10 +101,13 @@ def test_the_spins_choose_the_route(la_serena):
     assert by_blocks(la_serena, *FAR, solver="random").trace.rounds[0].best_cost > 1.2 * stuck.dijkstra.cost
 
 
-def test_the_simulated_chip_needs_only_a_few_submissions(la_serena):
-    result = routing.compare(la_serena, *FAR, solver="qpu-sim", seed=1671339240).to_dict()
-    assert (result["formulation"], result["gap"], result["stopped"]) == ("blocks", 0, None)
-    assert result["qpu"]["submissions"] <= 15
+def test_the_simulated_chip_crosses_town_in_a_few_submissions_and_ends_within_its_cap(la_serena):
+    result = routing.compare(la_serena, *FAR, solver="qpu-sim", seed=1671339240)
+    assert (result.options.formulation, result.trace.stopped) == ("blocks", None)
+    best = nx.dijkstra_path_length(
+        digraph(la_serena, "length"), *(int(end.removeprefix("node:")) for end in FAR)
+    )
+    assert result.trace.rounds[:10][-1].best_cost == pytest.approx(best)
 
 
 @pytest.mark.parametrize(
