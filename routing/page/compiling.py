@@ -3,6 +3,7 @@
 Numba caches each function by itself, so whatever another process has finished, this one only loads.
 """
 
+import gc
 import subprocess
 import sys
 import threading
@@ -81,4 +82,5 @@ def _compile(skipped: tuple[str, ...]) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # this process is short-lived
     _compile(tuple(sys.argv[1:]))

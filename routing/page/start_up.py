@@ -1,5 +1,6 @@
 """What is slow to load. It loads while the browser fetches Streamlit's own front end, not before the server listens."""
 
+import gc
 import threading
 from contextlib import suppress
 from importlib import import_module
@@ -18,6 +19,14 @@ def import_page() -> None:
 
 
 def warm_up() -> None:
+    gc.disable()  # importing and compiling make many objects, and searching them takes a sixth of the time
+    try:
+        _load_everything()
+    finally:
+        gc.enable()
+
+
+def _load_everything() -> None:
     import_page()
     from routing.page import actions
 
