@@ -69,6 +69,10 @@ def test_on_a_phone_nothing_covers_the_ends_and_taps_choose_a_trip(visit, addres
         phone.open(f"?{ends}&solvers=sa").settled()
         for element in phone.app.locator(".pin circle, #headline, .entry .figures").all():
             assert phone.is_on_top(element)
+        scale = phone.app.locator("#main-map .leaflet-control-scale").bounding_box()
+        for pin in phone.app.locator("#main-map .pin").all():
+            box = pin.bounding_box()
+            assert box["y"] + box["height"] <= scale["y"] or box["x"] >= scale["x"] + scale["width"]
     phone.page.touchscreen.tap(*phone.pixel(point(8)))
     expect(phone.headline).to_have_text("Choose the destination")
     phone.page.touchscreen.tap(*phone.pixel(point(27)))

@@ -149,7 +149,9 @@ class TownMap {
   // The margins leave room for the pins and the controls.
   frame(points) {
     this.resize();
-    const [top, bottom] = this.map.getSize().y < 400 ? [44, 16] : [58, 46];
+    const height = this.map.getSize().y;
+    const top = height < 400 ? 44 : 58;
+    const bottom = height < 260 ? 16 : 46; // clear of the scale, where there is room
     this.map.fitBounds(points, { paddingTopLeft: [32, top], paddingBottomRight: [58, bottom], maxZoom: 17, animate: false });
   }
 }
