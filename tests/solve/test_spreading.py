@@ -27,7 +27,8 @@ def test_the_voltages_of_a_line_or_a_ring_are_exact(size, seed, is_ring):
     spreader, laplacian = spreader_and_laplacian(streets, seed)
     surplus = np.random.default_rng(seed).normal(size=size)
     surplus -= surplus.mean()
-    assert voltages(spreader, surplus) == pytest.approx(np.linalg.pinv(laplacian) @ surplus, abs=1e-3)
+    exact = np.linalg.solve(laplacian + 1, surplus)  # the ones pin the mean voltage at 0
+    assert voltages(spreader, surplus) == pytest.approx(exact, abs=1e-3)
 
 
 @pytest.mark.parametrize("streets", [nx.grid_2d_graph(16, 16), nx.complete_graph(30), nx.wheel_graph(60)])
