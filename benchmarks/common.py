@@ -25,6 +25,13 @@ def town_file(name: str) -> Path:
     return found[0]
 
 
+def extract_file(name: str) -> Path:
+    path = Path(os.environ.get("QROUTE_TEST_DATA", "."), "osm", f"{name}.osm.pbf")
+    if not path.exists():
+        sys.exit(f"No osm/{path.name} was found; set QROUTE_TEST_DATA to the folder that holds it.")
+    return path
+
+
 def load(name: str) -> Town:
     return routing.load_network(town_file(name))
 

@@ -1,13 +1,11 @@
 """The figures of docs/rules.md: banned turns asked for directly, a check against routx, and the rules' cost.
 
-Run `python benchmarks/rules.py` with QROUTE_TEST_DATA set and routx installed. It takes about ten minutes,
-most of them for the last table.
+Run `python benchmarks/rules.py` with QROUTE_TEST_DATA set and routx installed. It takes about two minutes.
 """
 
 import argparse
 import logging
 import math
-import os
 import sys
 import time
 from collections import Counter
@@ -19,7 +17,7 @@ from typing import Any
 import numpy as np
 import osmium
 import routx
-from common import SEED, print_table
+from common import SEED, extract_file, print_table
 
 import routing
 from routing.comparison.dijkstra import dijkstra
@@ -56,13 +54,6 @@ def main() -> None:
     if arguments.only in (None, "cost"):
         headings = ["Junctions", "Copies", "Trips that the rules change", "Shortest", "Time, rules on / off"]
         print_table(["Extract", *headings], (cost_of_rules(path, arguments.trips) for path in paths))
-
-
-def extract_file(name: str) -> Path:
-    path = Path(os.environ.get("QROUTE_TEST_DATA", "."), "osm", f"{name}.osm.pbf")
-    if not path.exists():
-        sys.exit(f"No osm/{path.name} was found; set QROUTE_TEST_DATA to the folder that holds it.")
-    return path
 
 
 def short_name(path: Path) -> str:
