@@ -12,18 +12,25 @@ from typing import Any
 
 import dimod
 import numpy as np
-from common import SEED, load, print_table, processor
+from common import SEED, extract_file, load, print_table, processor
 from dwave.samplers import RandomSampler, SteepestDescentSampler
 
 import routing
 from routing.comparison.result import SAME_COST, Result
 from routing.network.connectivity import core
+from routing.network.town import Town
 from routing.samplers.chip.embedding import tiles_for
 from routing.samplers.chip.simulated import simulated_chip
 from routing.solve.border_schedules import ON_CHIP
 
+TRIP_SEED = SEED + 1  # the chip's rounds were tuned on some trips of SEED
 CPU_TOWNS = {"blacksburg": 100, "la-serena": 100, "baltimore": 100, "harrisburg": 100}
-CHIP_TOWNS = [("la-serena", "pegasus", 60), ("blacksburg", "pegasus", 60), ("la-serena", "zephyr", 20)]
+CHIP_TOWNS = [
+    ("la-serena", "pegasus", 60),
+    ("blacksburg", "pegasus", 60),
+    ("la-serena", "zephyr", 20),
+    ("oslo-east", "pegasus", 20),  # tunnels, interchanges and turn rules
+]
 CONTROLS = {"greedy": SteepestDescentSampler, "random": RandomSampler}
 
 
@@ -43,9 +50,15 @@ class InPlaceOfChip:
         return self._sampler.sample(bqm, num_reads=num_reads * copies, seed=seed)
 
 
+def open_town(name: str) -> Town:
+    if name == "oslo-east":
+        return routing.load_network(extract_file(name))
+    return routing.load_network(name) if name == "la-serena" else load(name)
+
+
 def run(name: str, trips: int, **options: Any) -> Iterator[Result]:
-    town = routing.load_network(name) if name == "la-serena" else load(name)
-    rng = np.random.default_rng(SEED)
+    town = open_town(name)
+    rng = np.random.default_rng(TRIP_SEED)
     for seed in range(trips):
         ends = [town.ids[junction] for junction in rng.choice(core(town), 2, replace=False)]
         yield routing.compare(town, *ends, seed=seed, **options)

@@ -64,10 +64,11 @@ class PieceChooser:
         cut, bound_outside = self._likely
         return ChosenPiece(cut.piece, bound_outside)
 
-    def fitting(self, limit: Limit) -> Iterator[ChosenPiece]:
+    def fitting(self, limit: Limit, whole_limit: Limit | None = None) -> Iterator[ChosenPiece]:
         """Pieces around the best route so far, until the ellipse of that route's cost fits whole.
 
-        Each is cut only when it is asked for, so it sees what the one before has found.
+        Each is cut only when it is asked for, so it sees what the one before has found. The ellipse may have a
+        limit of its own.
         """
         rankings = ArcRankings(self.ellipses, self.known_route, allow_longer=self._fixed_hops)
         upcoming = iter(rankings)
@@ -79,7 +80,7 @@ class PieceChooser:
             if (cost := self.known_cost()) != ellipse_cost:
                 ellipse_cost = cost
                 ellipse = self.cutter.around(route, self.ellipses.within(cost))
-            if limit.fits(ellipse.piece):
+            if (whole_limit or limit).fits(ellipse.piece):
                 yield ChosenPiece(ellipse.piece, math.inf)
                 return
             if (scores := next(upcoming, None)) is None:

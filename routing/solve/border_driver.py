@@ -3,29 +3,33 @@
 - A survey gives every block of a piece a spin.
 - A union holds only the streets of the last round's best routes, so that the solver can pick the best of each.
 - A band gives spins to the blocks beside one route, and holds the rest still.
-- A corridor is a thin piece along the main roads, or out to one side.
+- A corridor is a thin piece along the main roads, or out to one side. On a chip, one opens a large trip.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from routing.extract.piece import Piece, cut_piece
-from routing.extract.sequence import ChosenPiece
+from routing.extract.sequence import ChosenPiece, Limit
 from routing.network.trip import Trip
 from routing.qubo.blocks.model import Blocks
+from routing.qubo.formulation import Formulation
 from routing.samplers.solver import Solver
 from routing.solve.border_round import BorderRounds, Borders
 from routing.solve.border_schedules import ON_CHIP, ON_CPU
+from routing.solve.budget import Budget
 from routing.solve.driver import Driver
 from routing.solve.options import Options
 from routing.solve.trace import Attempt, Trace
 from routing.support.arrays import Array
 
 _LEAST_SHRINKING = 0.85
+# A piece this small fits on a chip four times, embeds in a second or two, and beats one that fills the chip.
+_QUBITS_PER_BLOCK_OF_PART = 13
 _SUBMISSIONS_TO_SPARE = 3  # a corridor is not worth running into the cap for
 
 
@@ -39,6 +43,20 @@ class _MostArcs(NamedTuple):
         """This limit is only a wish."""
 
 
+class _MostBlocks(NamedTuple):
+    """A limit within the budget."""
+
+    blocks: int
+    budget: Budget
+    formulations: Callable[[Piece], Sequence[Formulation]]
+
+    def fits(self, piece: Piece) -> bool:
+        return self.formulations(piece)[0].fits(self.blocks) and self.budget.fits(piece)
+
+    def make_room(self, too_large: Sequence[Piece], whole: Piece) -> None:
+        self.budget.make_room(too_large, whole)
+
+
 class BorderDriver(Driver):
     _rounds: BorderRounds
     _borders: Borders  # of the last round
@@ -48,14 +66,25 @@ class BorderDriver(Driver):
         self._schedule = ON_CPU if chip_qubits is None else ON_CHIP
         self._toll = 0.0
         self._has_time_to_spare = True
+        self._part_blocks = None
+        if chip_qubits and options.budget is None:
+            self._part_blocks = chip_qubits // _QUBITS_PER_BLOCK_OF_PART
+
+    def _part_limit(self) -> Limit:
+        """For a piece that cannot hold every street."""
+        if self._part_blocks is None:
+            return self.budget
+        return _MostBlocks(self._part_blocks, self.budget, self.formulations)
 
     def pieces(self) -> Iterator[ChosenPiece]:
         last: ChosenPiece | None = None
-        if self.budget.fits((likely := self.chooser.likely_ellipse()).piece):
+        likely = self.chooser.likely_ellipse()
+        is_outdated = self.trace.route is not None and likely.bound_outside >= self.trace.cost
+        if not is_outdated and self.budget.fits(likely.piece):
             yield (last := likely)
         for _ in range(self._schedule.most_surveys):
             cost, had_every_street = self.trace.cost, False
-            for chosen in self.chooser.fitting(self.budget):
+            for chosen in self.chooser.fitting(self._part_limit(), self.budget):
                 had_every_street = chosen.bound_outside == math.inf
                 if had_every_street and last and self._is_worth_keeping(last, chosen):
                     chosen = chosen._replace(piece=last.piece)
@@ -72,8 +101,9 @@ class BorderDriver(Driver):
         trace, schedule = self.trace, self._schedule
         fruitless = 0
         refined_cost = math.nan
+        yield from self._opening()
         for surveys, (piece, bound_outside) in enumerate(trace.timed("extract", self.pieces())):
-            if not surveys:
+            if not trace.attempts:
                 self._rounds = BorderRounds(self.trip, trace, schedule, piece)
             self._rounds.raises_everywhere = surveys if trace.route is None else 0
             cost_before = trace.cost
@@ -94,13 +124,31 @@ class BorderDriver(Driver):
                 yield from self._bands(piece, whole)
                 refined_cost = trace.cost
 
-            if trace.cost < cost_before or gained_by_breaking or trace.route is None:
+            # The first survey never counts, so that a route from the opening still meets every toll.
+            if not surveys or trace.cost < cost_before or gained_by_breaking or trace.route is None:
                 fruitless = 0
             elif bound_outside >= trace.cost:
                 fruitless += 1
             if fruitless >= schedule.patience:
                 yield from self._corridors(piece, whole)
                 return
+
+    def _opening(self) -> Iterator[Attempt]:
+        """On a chip, a large trip starts along the main roads. A good route from there makes its surveys smaller."""
+        if self._part_blocks is None or self.trace.attempts:
+            return
+        with self.trace.timing("extract"):
+            likely = self.chooser.likely_ellipse().piece
+            if self._part_limit().fits(likely) or not self.budget.fits(likely):
+                return
+            corridor, bound_outside = next(self._corridors_through(likely))
+        if self._fits(blocks := self._blocks_of(corridor)):
+            self._rounds = BorderRounds(self.trip, self.trace, self._schedule, likely)
+            yield Attempt(corridor, blocks, bound_outside)
+            yield from self._unions()
+
+    def _corridors_through(self, piece: Piece) -> Iterator[ChosenPiece]:
+        return self.chooser.fitting(_MostArcs(int(self._schedule.corridor_share * len(piece.tail))))
 
     def _corridors(self, piece: Piece, whole: Blocks) -> Iterator[Attempt]:
         """A last effort for a large trip. No dense district is left in a corridor to hold the border."""
@@ -110,8 +158,7 @@ class BorderDriver(Driver):
         walk = self._known_walk(piece, whole)
         if walk is not None and self._has_time_to_spare and not self._tries_loops():
             yield from self._loops(piece, whole, walk)
-        limit = _MostArcs(int(self._schedule.corridor_share * len(piece.tail)))
-        corridors = islice(self.chooser.fitting(limit), self._schedule.corridors)
+        corridors = islice(self._corridors_through(piece), self._schedule.corridors)
         for corridor, bound_outside in trace.timed("extract", corridors):
             if not self._has_time_to_spare:
                 return

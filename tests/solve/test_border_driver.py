@@ -108,6 +108,17 @@ def test_the_simulated_chip_crosses_town_in_a_few_submissions_and_ends_within_it
         digraph(la_serena, "length"), *(int(end.removeprefix("node:")) for end in FAR)
     )
     assert result.trace.rounds[:10][-1].best_cost == pytest.approx(best)
+    opening, *later = result.trace.attempts
+    assert len(opening.embedding.copies) >= 4
+    assert opening.formulation.size < max(attempt.formulation.size for attempt in later)
+
+
+def test_a_dense_district_does_not_hold_the_chips_route_off_the_main_roads(la_serena):
+    """Surveys alone freeze on a route that is 12% too long."""
+    ends = 3286248499, 989534792
+    result = routing.compare(la_serena, *ends, solver="qpu-sim", seed=52)
+    best = nx.dijkstra_path_length(digraph(la_serena, "length"), *ends)
+    assert result.trace.rounds[2].best_cost < 1.02 * best
 
 
 @pytest.mark.parametrize(
