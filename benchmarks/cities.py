@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from functools import partial
+from itertools import product
 from pathlib import Path
 
 import networkx as nx
@@ -38,6 +38,7 @@ TRIPS = {
 }
 WEIGHTS = ("length", "time")
 SLOWEST_OF = 50
+TRIPS_A_TURN = 50
 HEADINGS = [
     "Town, cost",
     "Junctions",
@@ -92,41 +93,46 @@ def compare(town: Town, ends: tuple[int, int], weight: str, seed: int, clock: Cl
     )
 
 
-def with_networkx(town: Town, series: Series, trips: list[tuple[int, int]], clock: Clock) -> Series:
-    """Its searches run back to back, on a warm cache, as ours did."""
-    graph, cost, measured = nx.DiGraph(), getattr(town, series.weight), []
+def plain_graph(town: Town, weight: str) -> nx.DiGraph:
+    graph, cost = nx.DiGraph(), getattr(town, weight)
     dearest_first = np.argsort(-cost)  # so that the cheapest of parallel edges stays
     graph.add_weighted_edges_from(
         zip(*(column[dearest_first].tolist() for column in (town.tail, town.head, cost)), strict=True)
     )
-    gc.collect()
-    for ends, ours in zip(trips, series.trips, strict=True):
-        start = clock()
-        route = nx.dijkstra_path(graph, *ends)
-        seconds = clock() - start
-        gap = ours.cost / nx.path_weight(graph, route, "weight") - 1
-        measured.append(replace(ours, networkx=seconds, gap=gap))
-    return replace(series, trips=measured)
+    return graph
 
 
-def measure(name: str, clock: Clock) -> list[Series]:
-    rng = np.random.default_rng(SEED)
+def with_networkx(graph: nx.DiGraph, ends: tuple[int, int], ours: Measured, clock: Clock) -> Measured:
+    start = clock()
+    route = nx.dijkstra_path(graph, *ends)
+    seconds = clock() - start
+    return replace(ours, networkx=seconds, gap=ours.cost / nx.path_weight(graph, route, "weight") - 1)
+
+
+def measure(name: str, weight: str, clock: Clock) -> Series:
+    """We and NetworkX take turns, so that a busy spell slows both, and each still runs on a warm cache."""
     if name == REGION:
         town = mirrored(load("porto"))
         trips = side_to_side(town, TRIPS[name], SEED)
     else:
-        town = load(name)
+        town, rng = load(name), np.random.default_rng(SEED)
         trips = [tuple(rng.choice(core(town), 2, replace=False).tolist()) for _ in range(TRIPS[name])]
-    ours = []
-    for weight in WEIGHTS:
-        compare(town, trips[0], weight, 0, clock)  # builds what is kept for each town
-        gc.collect()  # or some trip would be charged for the garbage of loading
-        measured = [compare(town, ends, weight, seed, clock) for seed, ends in enumerate(trips)]
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-        ours.append(Series(name.replace("_", " ").title(), weight, len(town.ids), peak, measured))
-    return [
-        with_networkx(town, series, trips, clock) for series in ours
-    ]  # last, to keep its graph out of the peak
+    compare(town, trips[0], weight, 0, clock)  # builds what is kept for each town
+    gc.collect()  # or some trip would be charged for the garbage of loading
+    measured: list[Measured] = []
+    for first in range(0, len(trips), TRIPS_A_TURN):
+        turn = trips[first : first + TRIPS_A_TURN]
+        ours = [compare(town, ends, weight, seed, clock) for seed, ends in enumerate(turn, first)]
+        if not first:
+            peak = peak_megabytes()  # before NetworkX's graph adds to it
+            graph = plain_graph(town, weight)
+            gc.collect()
+        measured += [with_networkx(graph, *each, clock) for each in zip(turn, ours, strict=True)]
+    return Series(name.replace("_", " ").title(), weight, len(town.ids), peak, measured)
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def row(series: Series) -> list[object]:
@@ -173,9 +179,9 @@ def main() -> None:
 
     def rows() -> Iterator[list[object]]:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-            for measured in pool.map(partial(measure, clock=clock), arguments.towns):
-                everything.extend(measured)
-                yield from map(row, measured)
+            for name, weight in product(arguments.towns, WEIGHTS):
+                everything.append(pool.submit(measure, name, weight, clock).result())
+                yield row(everything[-1])
 
     print_table(HEADINGS, rows())
     if REGION in arguments.towns:
