@@ -118,8 +118,8 @@ class BorderDriver(Driver):
             yield from self._unions()
 
             gained_by_breaking = len(survey.cheaper_than(trace.cost)) > 0
-            if gained_by_breaking and whole.turns_at_bridge(lowest := survey.walk(0)):
-                yield from self._loops(piece, whole, lowest)
+            for walk in survey.turning_at_bridges(trace.cost, among=schedule.looped_borders):
+                yield from self._loops(piece, whole, walk)
             if trace.cost != refined_cost or trace.route is None:
                 yield from self._bands(piece, whole)
                 refined_cost = trace.cost

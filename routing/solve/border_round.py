@@ -56,6 +56,13 @@ class Borders:
         """The ranks of the borders that break a rule, and gain by it."""
         return np.flatnonzero(~self.is_legal & (self.costs < cost))
 
+    def turning_at_bridges(self, cost: float, among: int) -> list[Array]:
+        """The walks that beat this cost by turning at a bridge. Of those that break the same rules, the cheapest."""
+        walks: dict[bytes, Array] = {}
+        for walk in map(self.walk, self.cheaper_than(cost)):
+            walks.setdefault(self.blocks.broken_streets(walk).tobytes(), walk)
+        return list(filter(self.blocks.turns_at_bridge, list(walks.values())[:among]))
+
 
 class BorderRounds:
     """The penalties of a trip's streets last from one round to the next."""

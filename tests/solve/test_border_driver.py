@@ -78,6 +78,14 @@ def test_a_cloverleaf_is_looped_and_never_left_at_the_bridge(solver, side):
     assert by_blocks(drawn(places, ramp + others), "s", "t", solver=solver).annealed.nodes == list("sabct")
 
 
+@pytest.mark.parametrize("trip", [8, 136, 222])
+def test_a_route_with_one_loop_ramp_gives_way_to_a_better_one_with_another_or_none(roads, trip):
+    town = routing.load_network(next((roads / "graphml").glob("baltimore.graphml*")))
+    ends, graph = trips(town, trip + 1, seed=5)[-1], digraph(town, "length")
+    nodes = by_blocks(town, *ends).annealed.nodes
+    assert cost_along(graph, nodes) == pytest.approx(nx.dijkstra_path_length(graph, *ends))
+
+
 def test_the_cheaper_of_parallel_streets_is_taken():
     graph = grid(4, 1, one_way=0, missing=0)
     for tail, head, length in list(graph.edges(data="length"))[::3]:
