@@ -204,10 +204,10 @@ class BorderDriver(Driver):
         schedule = self._schedule
         if (walk := self._known_walk(piece, whole)) is None:
             return
-        free = whole.blocks_beside(walk, schedule.band_rings, schedule.band_share)
-        if 0 < len(free) < whole.size:
-            yield Attempt(piece, whole.holding(walk, free), -math.inf)
-            yield from self._unions()
+        for free in self._blocks_beside(whole, walk, schedule.band_share):
+            if len(free) < whole.size:
+                yield Attempt(piece, whole.holding(walk, free), -math.inf)
+                yield from self._unions()
         if self._tries_loops():
             best = self._known_walk(piece, whole)
             yield from self._loops(piece, whole, walk if best is None else best)
@@ -216,11 +216,19 @@ class BorderDriver(Driver):
         return self._schedule.always_tries_loops or self._rounds.has_raised_penalties
 
     def _loops(self, piece: Piece, whole: Blocks, walk: Array) -> Iterator[Attempt]:
-        """Two bands that can add a loop to a walk, one on its left and one on its right."""
-        if len(free := whole.blocks_beside(walk, self._schedule.band_rings)):
+        """Bands that can add a loop to a walk, on its left or on its right."""
+        for free in self._blocks_beside(whole, walk):
             for spin in (0, 1):
                 yield Attempt(piece, whole.level_with(walk, spin, free), -math.inf)
                 yield from self._unions()
+
+    def _blocks_beside(self, whole: Blocks, walk: Array, share: float = 1.0) -> Iterator[Array]:
+        """The blocks of each band, for as long as a wider one adds any."""
+        count = 0
+        for rings in self._schedule.band_rings:
+            if len(free := whole.blocks_beside(walk, rings, share)) > count:
+                count = len(free)
+                yield free
 
     def _blocks_of(self, piece: Piece) -> Blocks:
         """The default window, moved as little as it must be to hold the best route."""

@@ -17,7 +17,10 @@ class BorderSchedule:
     corridors: int = 12
     corridors_from: int = 150  # blocks in the survey
     corridor_share: float = 0.15  # of a survey's arcs
-    band_rings: int = 6  # of blocks on either side of a route
+    band_rings: tuple[int, ...] = (
+        3,
+        6,
+    )  # of blocks on either side of a route; a wide band misses small things
     band_share: float = 1.0  # of a band's blocks that get a spin, the smallest first
     looped_borders: int = 4  # of a survey's cheapest broken ones, each of which a loop might make legal
     always_tries_loops: bool = True  # or only once a lowest read has broken a rule
@@ -34,7 +37,7 @@ ON_CHIP = replace(
     corridors=7,
     corridors_from=450,
     corridor_share=0.3,
-    band_rings=2,
+    band_rings=(2,),
     band_share=0.9,
     looped_borders=1,
     always_tries_loops=False,
