@@ -61,7 +61,9 @@ class Borders:
         walks: dict[bytes, Array] = {}
         for walk in map(self.walk, self.cheaper_than(cost)):
             walks.setdefault(self.blocks.broken_streets(walk).tobytes(), walk)
-        return list(filter(self.blocks.turns_at_bridge, list(walks.values())[:among]))
+            if len(walks) == among:
+                break
+        return [walk for walk in walks.values() if self.blocks.turns_at_bridge(walk)]
 
 
 class BorderRounds:

@@ -17,10 +17,8 @@ class BorderSchedule:
     corridors: int = 12
     corridors_from: int = 150  # blocks in the survey
     corridor_share: float = 0.15  # of a survey's arcs
-    band_rings: tuple[int, ...] = (
-        3,
-        6,
-    )  # of blocks on either side of a route; a wide band misses small things
+    # Rings of blocks on either side of a route, for each band in turn. A wide band alone misses small loops.
+    band_rings: tuple[int, ...] = (3, 6)
     band_share: float = 1.0  # of a band's blocks that get a spin, the smallest first
     looped_borders: int = 4  # of a survey's cheapest broken ones, each of which a loop might make legal
     always_tries_loops: bool = True  # or only once a lowest read has broken a rule

@@ -80,7 +80,7 @@ def test_a_cloverleaf_is_looped_and_never_left_at_the_bridge(solver, side):
 
 @pytest.mark.parametrize("trip", [8, 136, 222])
 def test_a_route_with_one_loop_ramp_gives_way_to_a_better_one_with_another_or_none(roads, trip):
-    town = routing.load_network(next((roads / "graphml").glob("baltimore.graphml*")))
+    town = routing.load_network(roads / "graphml" / "baltimore.graphml")
     ends, graph = trips(town, trip + 1, seed=5)[-1], digraph(town, "length")
     nodes = by_blocks(town, *ends).annealed.nodes
     assert cost_along(graph, nodes) == pytest.approx(nx.dijkstra_path_length(graph, *ends))
