@@ -42,7 +42,7 @@ def load(path: Path, cache: str | None) -> Load:
         os.environ["QROUTE_CACHE_DIR"] = cache
         from routing.network.load import load_network as read
 
-        for module in {"osm", *(each.reader.partition(":")[0] for each in FORMATS)}:
+        for module in {"flat_files.parquet", *(each.reader.partition(":")[0] for each in FORMATS)}:
             import_module(f"routing.network.formats.{module}")
     memory, start = peak_memory(), time.process_time()
     try:

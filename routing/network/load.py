@@ -81,7 +81,7 @@ def load_named(name: str, mode: str | None = None) -> Town | None:
 
 
 def _from_memory(source: Any, reading: Reading) -> Town:
-    from routing.network.formats.node_link import town_from_graph
+    from routing.network.formats.graph_files.node_link import town_from_graph
     from routing.network.formats.tables.build import town_from_table
 
     if hasattr(source, "is_directed"):

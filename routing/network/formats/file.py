@@ -63,6 +63,10 @@ class NetworkFile:
         if not path.is_relative_to(self.scratch):
             self.companions[str(path.absolute())] = digest(path)
 
+    def depend_on_folder(self) -> None:
+        """Have the cached town rebuilt when any file appears beside this one."""
+        self.depend_on(self.origin.parent)
+
     def companion(self, path: Path) -> "NetworkFile":
         """Another file of the same network, such as its table of nodes."""
         self.depend_on(path)
@@ -95,7 +99,9 @@ def bare_name(path: Path) -> str:
 
 
 def digest(path: Path) -> str | None:
-    """None if there is no such file."""
+    """Of a file's content, or of the names in a folder. None if there is neither."""
+    if path.is_dir():
+        return hashlib.sha256(repr(sorted(each.name for each in path.iterdir())).encode()).hexdigest()
     if not path.is_file():
         return None
     limits.check_size(path.name, path.stat().st_size)

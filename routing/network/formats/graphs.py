@@ -9,9 +9,9 @@ import shapely
 
 from routing.network import limits
 from routing.network.formats import positions
+from routing.network.formats.lengths import IN_METRES, StatedLengths, in_metres, measure
 from routing.network.formats.values import as_number, as_text, as_texts
 from routing.network.formats.well_known import from_wkt
-from routing.network.geometry import great_circle
 from routing.network.parts import GROUND, Parts, number_name_sets
 from routing.network.rules import tags
 from routing.network.town import Town, number_names
@@ -42,6 +42,7 @@ def town_from_records(
     mode: str,
     *,
     cost_key: str | None = None,
+    stated_lengths: StatedLengths = IN_METRES,
     on_a_plane: bool = False,
     notes: Sequence[str] = (),
 ) -> Town:
@@ -63,19 +64,27 @@ def town_from_records(
     shape, shape_start = _shapes(name, edges, xy[tail], xy[head])
 
     notes = list(notes)
-    if not crs and (on_a_plane or (cost_key and not positions.are_degrees(xy))):
+    on_a_plane = not crs and (on_a_plane or bool(cost_key and not positions.are_degrees(xy)))
+    if on_a_plane:
         convert = positions.from_plane(shape)
         notes.append(positions.ON_A_PLANE)
     else:
         convert = positions.to_degrees(name, crs)
     points, shape = (np.ascontiguousarray(convert(each)[:, ::-1]) for each in (xy, shape))
 
+    own_cost = _amounts(name, edges, cost_key, "a cost of zero or more") if cost_key else None
+    own_cost_name = cost_key or ""
+    length_notes: list[str] = []
     if any("length" in data for _, _, data in edges):
-        length = _amounts(name, edges, "length", "a length of zero or more metres")
+        length = stated = _amounts(name, edges, "length", "a length of zero or more")
+        if not on_a_plane:
+            length, are_costs = in_metres(
+                stated, shape, shape_start, stated_lengths, length_notes, has_costs=bool(cost_key)
+            )
+            if are_costs:
+                own_cost, own_cost_name = stated, stated_lengths.heading
     else:
-        steps = np.append(great_circle(*shape[:-1].T, *shape[1:].T), 0.0)
-        steps[shape_start[1:] - 1] = 0.0
-        length = np.add.reduceat(steps, shape_start[:-1])
+        length = measure(shape, shape_start)
         if not cost_key:
             notes.append("No edge has a 'length', so lengths were measured from the coordinates.")
     time, assumed = np.array(
@@ -108,10 +117,10 @@ def town_from_records(
         shape_start=shape_start,
         shape=shape,
         mode=mode,
-        notes=notes,
+        notes=notes + length_notes,
         source_parts=_parts(edges, shown),
-        own_cost=_amounts(name, edges, cost_key, "a cost of zero or more") if cost_key else None,
-        own_cost_name=cost_key or "",
+        own_cost=own_cost,
+        own_cost_name=own_cost_name,
     )
 
 
@@ -141,6 +150,7 @@ def _position(name: str, node: Hashable, data: Attributes) -> tuple[float, float
 
 
 def _amounts(name: str, edges: Sequence[Edge], key: str, wanted: str) -> Array:
+    """Every source's lengths and costs pass through here, so a negative or infinite one is refused here alone."""
     amounts = np.array([as_number(data.get(key)) for _, _, data in edges])
     if (bad := np.flatnonzero(~((amounts >= 0) & (amounts <= _LARGEST_COST)))).size:
         tail, head, data = edges[bad[0]]

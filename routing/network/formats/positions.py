@@ -16,6 +16,7 @@ ON_A_PLANE = (
     "name the ends by node id, or state its coordinate system."
 )
 _PLANE_METRES = 5_000.0
+_LAYOUT_VECTORS = 3  # the first is constant
 
 
 def to_degrees(name: str, crs: object) -> Conversion:
@@ -40,6 +41,28 @@ def from_plane(xy: Array) -> Conversion:
     low, high = xy.min(axis=0) / 2, xy.max(axis=0) / 2
     half_width = float((high - low).max()) or 1.0
     return lambda points: FlatMap(0, 0).unproject((points - low - high) / half_width * _PLANE_METRES)[:, ::-1]
+
+
+def laid_out(ends: Array, count: int) -> Array:
+    """An (x, y) for each node of a graph that has no positions, such that neighbours lie close.
+
+    `ends` has a row of tails and one of heads. The positions are the Laplacian's lowest eigenvectors,
+    so costs play no part.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import laplacian
+    from scipy.sparse.linalg import eigsh
+
+    if count <= _LAYOUT_VECTORS + 1:  # too few for the eigensolver
+        angle = 2 * np.pi * np.arange(count) / count
+        return np.column_stack((np.cos(angle), np.sin(angle)))
+    links = coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(count, count))
+    matrix = laplacian((links + links.T > 0).astype(float)).tocsc()
+    random = np.random.default_rng(0)
+    values, vectors = eigsh(matrix, _LAYOUT_VECTORS, sigma=-1e-6, v0=random.random(count), tol=1e-8)
+    xy = vectors[:, np.argsort(values)[1:]]
+    # Nodes with the same neighbours would share a point.
+    return (xy / np.abs(xy).max() + random.normal(0, 0.02 / np.sqrt(count), xy.shape)).round(6)
 
 
 def are_degrees(xy: Array) -> bool:

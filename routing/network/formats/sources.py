@@ -4,8 +4,8 @@ import hashlib
 import shutil
 import zipfile
 import zlib
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory, mkdtemp
@@ -24,10 +24,10 @@ _COMPANION_SUFFIXES = (suffix for each in FORMATS for suffix in each.companion_s
 SUFFIXES = tuple(dict.fromkeys((*_MAIN_SUFFIXES, *_COMPANION_SUFFIXES)))
 TITLES = ", ".join(dict.fromkeys(each.title for each in FORMATS[:-1])) + f" or {FORMATS[-1].title}"
 
-_READER_VERSION = 8  # raise it when a reader's output changes, so that cached towns are rebuilt
+_READER_VERSION = 9  # raise it when a reader's output changes, so that cached towns are rebuilt
 _CACHED_TOWNS = 40
 # Words in file names that tell the streets from what comes with them.
-_STREET_WORDS = ("edge", "link", "road", "street", "segment", "doc.kml")
+_STREET_WORDS = ("edge", "link", "road", "street", "segment", "doc.kml", "_net")
 _OTHER_WORDS = ("node", "vertex", "vertices", "junction", "connector", "readme", "licen")
 
 
@@ -40,15 +40,18 @@ def read_file(
     cached: bool = True,
 ) -> Town:
     reading = Reading(name=name or path.name, asked_mode=mode, columns=parse_columns(columns))
-    try:
-        if not path.is_file():
-            raise RoutingError(f"{path} is not a file; give the path of one network file.")
+    with _file_errors(path, reading.name):
         return _read_through_cache(path, reading) if cached else _parse(path, reading)[0]
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, UnicodeError) as error:
-        reason = getattr(error, "strerror", None) or first_line(error)
-        raise RoutingError(
-            f"{reading.name} cannot be read ({reason}); check that it is whole and readable."
-        ) from None
+
+
+@contextmanager
+def opened(path: Path, name: str) -> Iterator[NetworkFile]:
+    """The file as a reader gets it. Of a zip archive, that is the member with the streets."""
+    with _file_errors(path, name), TemporaryDirectory() as scratch:
+        file = unpacked(name, path, Path(scratch))
+        if file.members and not _format_of(file):
+            file = unpacked(name, main_file(_unzip(file)), file.scratch)
+        yield file
 
 
 def main_file(paths: Sequence[Path]) -> Path:
@@ -64,6 +67,24 @@ def main_file(paths: Sequence[Path]) -> Path:
     names = ", ".join(path.name for path in (found or paths)[:6])
     fault = "Several files could hold" if found else "No file holds"
     raise RoutingError(f"{fault} the streets ({names}); give one network, with only the files that it needs.")
+
+
+def read_saved(file: NetworkFile, reading: Reading) -> Town:
+    reading.refuse_columns("a saved town")
+    return replace(town_file.read_town(file.path), name=reading.name)
+
+
+@contextmanager
+def _file_errors(path: Path, name: str) -> Iterator[None]:
+    try:
+        if not path.is_file():
+            raise RoutingError(f"{path} is not a file; give the path of one network file.")
+        yield
+    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or first_line(error)
+        raise RoutingError(
+            f"{name} cannot be read ({reason}); check that it is whole and readable."
+        ) from None
 
 
 def _says(path: Path, words: Sequence[str]) -> bool:
@@ -87,10 +108,7 @@ def _read_through_cache(path: Path, reading: Reading) -> Town:
 
 def _parse(path: Path, reading: Reading) -> tuple[Town, dict[str, str | None]]:
     """The town, and the digests of the other files that it depends on."""
-    with TemporaryDirectory() as scratch:
-        file = unpacked(reading.name, path, Path(scratch))
-        if file.members and not _format_of(file):
-            file = unpacked(reading.name, main_file(_unzip(file)), file.scratch)
+    with opened(path, reading.name) as file:
         if found := _format_of(file):
             return found.read(file, reading), file.companions
         raise RoutingError(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from routing.network.connectivity import islands
-from routing.network.formats.overpass import MALFORMED, Element, read_elements
+from routing.network.formats.osm.overpass import MALFORMED, Element, read_elements
 from routing.network.online import areas, nominatim, overpass
 from routing.network.online.client import Say
 from routing.network.rules import tags

@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from routing.network.formats.overpass import Element, reports_failure
+from routing.network.formats.osm.overpass import Element, reports_failure
 from routing.network.online import client
 from routing.network.online.client import BusyError, Say, Server
 from routing.network.rules import tags

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import routing
-from routing.network.formats.ways import Way, town_from_ways
+from routing.network.formats.osm.ways import Way, town_from_ways
 from routing.network.rules import tags
 from routing.support.arrays import cheapest_arcs
 from tests.network.answers import as_graph, trip_cost

@@ -5,7 +5,7 @@ from contextlib import suppress
 import pytest
 
 import routing
-from routing.network.formats.overpass import town_from_reply
+from routing.network.formats.osm.overpass import town_from_reply
 from tests.network.answers import trip_cost
 from tests.network.testville import NODES, overpass_reply
 

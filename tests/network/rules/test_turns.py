@@ -10,7 +10,7 @@ import pytest
 
 import routing
 from routing.network.connectivity import legal_core
-from routing.network.formats.ways import Way, town_from_ways
+from routing.network.formats.osm.ways import Way, town_from_ways
 from routing.network.options import TripOptions
 from routing.network.rules.marks import marks_near
 from routing.network.rules.restrictions import Relation

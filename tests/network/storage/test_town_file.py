@@ -12,7 +12,8 @@ import pytest
 
 import routing
 from routing.network import limits
-from routing.network.formats import osm, sources
+from routing.network.formats import sources
+from routing.network.formats.osm import extracts
 from routing.network.parts import Parts
 from routing.network.rules.records import Barrier, Restriction, Rules
 from routing.network.storage import town_file
@@ -23,8 +24,10 @@ from tests.network.testville import NODES, geojson, graph, osm_xml
 @pytest.fixture
 def parses(folders, monkeypatch):
     """The OSM files that were really read."""
-    names, read = [], osm.read_osm
-    monkeypatch.setattr(osm, "read_osm", lambda name, *rest: names.append(name) or read(name, *rest))
+    names, read = [], extracts.read_xml
+    monkeypatch.setattr(
+        extracts, "read_xml", lambda file, reading: names.append(file.name) or read(file, reading)
+    )
     return names
 
 

@@ -12,6 +12,7 @@ import shapely
 from routing.network import limits
 from routing.network.formats import positions
 from routing.network.formats.columns import Direction, Reading
+from routing.network.formats.osm.ways import Way, town_from_ways
 from routing.network.formats.tables import overture
 from routing.network.formats.tables.attributes import Levels, read_end_levels, write_names, write_speeds
 from routing.network.formats.tables.costs import read_costs, read_time_closures
@@ -31,7 +32,6 @@ from routing.network.formats.tables.road_types import choose_lines, write_road_t
 from routing.network.formats.tables.shapes import explode, keep_lines
 from routing.network.formats.tables.table import Record, Table
 from routing.network.formats.values import as_number
-from routing.network.formats.ways import Way, town_from_ways
 from routing.network.geometry import distances_along
 from routing.network.rules.restrictions import Relation
 from routing.network.town import Town

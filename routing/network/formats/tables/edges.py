@@ -1,6 +1,7 @@
 """Tables whose rows are a graph's edges, perhaps with the user's own costs."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,20 +11,24 @@ import shapely
 
 from routing.network.formats.columns import METRES, SECONDS, Direction
 from routing.network.formats.graphs import EDGE_ATTRIBUTES, Attributes, Edge, town_from_records
+from routing.network.formats.lengths import IN_METRES, StatedLengths
 from routing.network.formats.tables.attributes import write_names, write_speeds
 from routing.network.formats.tables.costs import Costs, read_costs
 from routing.network.formats.tables.directions import read_directions, write_directions
 from routing.network.formats.tables.ends import Ends, is_osmnx_table
 from routing.network.formats.tables.road_types import choose_edges, choose_lines, write_road_types
-from routing.network.formats.tables.table import Row, Table
-from routing.network.formats.values import as_number
-from routing.network.geometry import distances_along
+from routing.network.formats.tables.table import Row, Table, squashed
 from routing.network.rules import tags
 from routing.network.town import Town
 from routing.support.arrays import Array
 
-LENGTH_HEADINGS = ("lengthm|lenm|meters|metres|distancem|distm", "length", "distance|dist|len")
-_LENGTHS_TRIED = 200
+_LENGTH_IN = {
+    "m": "(length|len|distance|dist)(in)?m|(length|distance)?(in)?met(er|re)s",
+    "km": "(length|len|distance|dist)?(in)?(km|kilomet(er|re)s?)",
+    "mi": "(length|len|distance|dist)(in)?(mi|miles?)|miles",
+    "ft": "(length|len|distance|dist)(in)?(ft|feet)|feet",
+}
+LENGTH_HEADINGS = (_LENGTH_IN["m"], "length", "distance|dist|len", *list(_LENGTH_IN.values())[1:])
 _LISTED_BOTH_WAYS = 0.1  # a smaller share may be parallel streets in an undirected list
 
 
@@ -48,7 +53,7 @@ def town_from_edge_rows(
     write_road_types(table)
     write_names(table)
     write_speeds(table)
-    _write_lengths(table, has_costs=costs is not None)
+    stated_lengths = _write_lengths(table, costs)
     if stated is None and not every_row:
         every_row = Direction.BOTH if has_reverse_costs else _direction_of_rows(table, ends)
 
@@ -65,6 +70,7 @@ def town_from_edge_rows(
         crs,
         table.reading.mode,
         cost_key="cost" if costs and unit not in METRES else None,
+        stated_lengths=stated_lengths,
         on_a_plane=on_a_plane,
         notes=table.notes,
     )
@@ -93,34 +99,27 @@ def _direction_of_rows(table: Table, ends: Sequence[Ends]) -> Direction | None:
     return None
 
 
-def _write_lengths(table: Table, *, has_costs: bool) -> None:
-    """Keeps the table's lengths, unless its own lines show that they are not metres."""
+def _write_lengths(table: Table, costs: Costs | None) -> StatedLengths:
+    """Moves the table's lengths to the key "length"."""
     key = table.find(*LENGTH_HEADINGS)
-    lengths = table.column(key) if key else []
-    if key and not is_osmnx_table(table) and not table.reading.columns.named:
-        ratio = _ratio_to_lines(lengths, table.shapes)
-        if not 0.8 < ratio < 1.25:
-            lengths = []
-            if not has_costs:
-                table.notes.append(
-                    f"The column {table.title(key)} is not in metres, so lengths were measured; "
-                    f"to route by it, give the columns cost={table.headings[key]}."
-                )
+    if costs and key and not all(table.column(key)):  # no route depends on them, so they can be measured
+        key = None
     for row in table.rows:
+        length = row.get(key) if key else None
         row.pop("length", None)
-    for row, length in zip(table.rows, lengths, strict=False):
         if length:
             row["length"] = length
-
-
-def _ratio_to_lines(lengths: Sequence[str], shapes: Array) -> float:
-    ratios = []
-    for row in range(0, len(lengths), len(lengths) // _LENGTHS_TRIED + 1):
-        if shapely.is_geometry(shapes[row]):
-            metres = float(distances_along(shapely.get_coordinates(shapes[row])[:, ::-1])[-1])
-            ratios.append(as_number(lengths[row]) / metres if metres else math.nan)
-    known = [ratio for ratio in ratios if math.isfinite(ratio)]
-    return float(np.median(known)) if known else 1.0
+    if costs and (unit := table.reading.columns.cost_unit) in METRES:
+        return StatedLengths(heading=table.headings[costs.keys[0]], unit=unit, is_users_unit=True)
+    if key is None:
+        return IN_METRES
+    units = (unit for unit, heading in _LENGTH_IN.items() if re.fullmatch(heading, squashed(key)))
+    has_lines = shapely.is_geometry(table.shapes).all()
+    return StatedLengths(
+        heading=table.headings[key],
+        unit=next(units, table.length_unit),
+        if_unfit="kept" if table.is_graph or is_osmnx_table(table) else "measured" if has_lines else "costs",
+    )
 
 
 def _arcs(
@@ -174,4 +173,4 @@ def _attributes(row: Row, shape: object) -> dict[str, Any]:
 
 
 def _priced(data: Attributes, cost: float, unit: str | None) -> dict[str, Any]:
-    return {**data, "cost": cost, **({"length": cost * METRES[unit]} if unit in METRES else {})}
+    return {**data, "cost": cost, **({"length": cost} if unit in METRES else {})}

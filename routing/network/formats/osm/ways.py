@@ -8,7 +8,13 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from routing.network import limits
-from routing.network.formats.segments import Segments, chain, find_junctions, split_ways, where_ways_differ
+from routing.network.formats.osm.segments import (
+    Segments,
+    chain,
+    find_junctions,
+    split_ways,
+    where_ways_differ,
+)
 from routing.network.geometry import distances_along, great_circle
 from routing.network.parts import Parts, number_name_sets
 from routing.network.rules import barriers, ferries, tags

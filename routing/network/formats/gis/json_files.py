@@ -15,8 +15,8 @@ import shapely
 from routing.network import limits
 from routing.network.formats.columns import Reading
 from routing.network.formats.file import NetworkFile
-from routing.network.formats.node_link import town_from_edges
-from routing.network.formats.overpass import town_from_reply
+from routing.network.formats.graph_files.node_link import town_from_edges
+from routing.network.formats.osm.overpass import town_from_reply
 from routing.network.formats.tables.build import town_from_table
 from routing.network.town import Town
 from routing.support.errors import RoutingError, first_line, quoted

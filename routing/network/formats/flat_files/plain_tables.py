@@ -11,9 +11,9 @@ import shapely
 
 from routing.network import limits
 from routing.network.formats.columns import Reading
-from routing.network.formats.delimited import read_rows
 from routing.network.formats.file import NetworkFile, bare_name
-from routing.network.formats.json_files import geojson_shape
+from routing.network.formats.flat_files.delimited import read_rows
+from routing.network.formats.gis.json_files import geojson_shape
 from routing.network.formats.tables.build import town_from_table
 from routing.network.formats.tables.edges import town_from_edge_rows
 from routing.network.formats.tables.ends import end_columns, node_id, read_ends
@@ -38,12 +38,20 @@ _NODE_WORD = re.compile("node|vertex|vertices|junction|intersection", re.I)
 _NODE_IDS = ("nodeid|node|osmid|vertexid|vertex|junctionid", "id", "name|label|index|", ".*id")
 
 
-def read(file: NetworkFile, reading: Reading) -> Town:
+def read_csv(file: NetworkFile, reading: Reading) -> Town:
     notes: list[str] = []
-    return town_from_plain_table(file, reading, read_rows(file, reading, notes), notes)
+    return _town_from_records(file, reading, read_rows(file, reading, notes), notes)
 
 
-def town_from_plain_table(
+def read_parquet(file: NetworkFile, reading: Reading) -> Town:
+    from routing.network.formats.flat_files import parquet  # PyArrow is slow to import
+
+    if features := parquet.read_features(file):
+        return town_from_table(reading, *features)
+    return _town_from_records(file, reading, parquet.read_records(file, limits.MAX_EDGES, "rows"))
+
+
+def _town_from_records(
     file: NetworkFile, reading: Reading, records: Records, notes: Sequence[str] = ()
 ) -> Town:
     shapes, crs = _take_shapes(reading.name, records, shapely.GeometryType.LINESTRING)
@@ -186,9 +194,9 @@ def _nodes_file(file: NetworkFile, reading: Reading) -> Path:
 def _read_nodes(file: NetworkFile, notes: list[str]) -> tuple[dict[Hashable, dict[str, Any]], str | None]:
     reading = Reading(name=file.name)
     if file.start.startswith(b"PAR1"):
-        from routing.network.formats.parquet import read_records
+        from routing.network.formats.flat_files.parquet import read_records
 
-        records: Records = read_records(file)
+        records: Records = read_records(file, limits.MAX_JUNCTIONS, "junctions")
     else:
         records = read_rows(file, reading, notes)
     limits.check_count(len(records), limits.MAX_JUNCTIONS, "junctions")

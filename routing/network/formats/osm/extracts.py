@@ -7,7 +7,9 @@ from typing import Any
 
 import osmium
 
-from routing.network.formats.osm_data import LINE_KEYS, Member, OsmData
+from routing.network.formats.columns import Reading
+from routing.network.formats.file import NetworkFile
+from routing.network.formats.osm.elements import LINE_KEYS, Member, OsmData
 from routing.network.town import Town
 from routing.support.errors import RoutingError, first_line
 
@@ -18,11 +20,19 @@ _DELETED_ELEMENT = re.compile(
 )
 
 
-def read_osm(name: str, path: Path, file_format: str, mode: str) -> Town:
-    """`file_format` is "osm", for XML that is not packed, or "pbf"."""
-    source = osmium.io.File(str(path.resolve()), file_format)
-    deleted = _marked_as_deleted(path) if file_format == "osm" else set()
-    data = OsmData(name, mode)
+def read_xml(file: NetworkFile, reading: Reading) -> Town:
+    return _read(file, reading, "osm", _marked_as_deleted(file.path))
+
+
+def read_pbf(file: NetworkFile, reading: Reading) -> Town:
+    return _read(file, reading, "pbf", set())
+
+
+def _read(file: NetworkFile, reading: Reading, file_format: str, deleted: set[tuple[str, int]]) -> Town:
+    reading.refuse_columns("OpenStreetMap data")
+    source = osmium.io.File(str(file.path.resolve()), file_format)
+    name = reading.name
+    data = OsmData(name, reading.mode)
     try:
         # Two passes, because Overpass and editors write ways before nodes, or with negative ids.
         _read_ways_and_relations(source, data, deleted)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from routing.network import limits
-from routing.network.formats.ways import town_from_ways
+from routing.network.formats.osm.ways import town_from_ways
 from routing.network.rules import tags
 from routing.network.rules.restrictions import Relation, Way, is_restriction
 from routing.network.town import Town

@@ -44,6 +44,7 @@ def town_from_edges(
         table = Table.of(
             reading, [data for _, _, data in rows], [data.get("geometry") for _, _, data in rows]
         )
+        table.is_graph = True
         return town_from_edge_rows(
             table,
             [(tail, head) for tail, head, _ in rows],

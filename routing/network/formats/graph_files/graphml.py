@@ -10,8 +10,8 @@ from xml.parsers import expat
 from routing.network import limits
 from routing.network.formats.columns import Reading
 from routing.network.formats.file import NetworkFile
+from routing.network.formats.graph_files.node_link import EDGE_ATTRIBUTES, town_from_edges
 from routing.network.formats.graphs import NODE_ATTRIBUTES, Edge
-from routing.network.formats.node_link import EDGE_ATTRIBUTES, town_from_edges
 from routing.network.town import Town
 from routing.support.errors import RoutingError
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from routing.network.formats.osm_data import Member, OsmData
+from routing.network.formats.osm.elements import Member, OsmData
 from routing.network.town import Town
 from routing.support.errors import RoutingError, quoted
 

@@ -1,19 +1,16 @@
 """GeoParquet, and plain Parquet tables of lines or edges. PyArrow reads them, as pyogrio's GDAL cannot."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from routing.network import limits
-from routing.network.formats.columns import Reading
 from routing.network.formats.file import NetworkFile
-from routing.network.formats.plain_tables import town_from_plain_table
-from routing.network.formats.tables.build import town_from_table
 from routing.network.formats.well_known import from_wkb
-from routing.network.town import Town
 from routing.support.errors import RoutingError, first_line
 
 _UNUSED = ("sources", "bbox", "destinations")  # Overture's largest columns
@@ -29,35 +26,40 @@ _FAULTS = (
 )
 
 
-def read(file: NetworkFile, reading: Reading) -> Town:
+def read_features(file: NetworkFile) -> tuple[Iterator[dict[str, Any]], list[Any], object] | None:
+    """A GeoParquet file's records, shapes and coordinate system; None for plain Parquet."""
+    with _opened(file, limits.MAX_EDGES, "rows") as source:
+        if not (geo := json.loads((source.metadata.metadata or {}).get(b"geo", b"{}"))):
+            return None
+        table = _columns(source, without=geo.get("columns", ()))
+        shapes, crs = _geometry(file, geo)
+    return _records(file.name, table, len(shapes)), shapes, crs
+
+
+def read_records(file: NetworkFile, limit: int, what: str) -> list[dict[str, Any]]:
+    """`limit` is the most rows that it may have, and `what` says what they are."""
+    with _opened(file, limit, what) as source:
+        return _columns(source, without=()).to_pylist()
+
+
+@contextmanager
+def _opened(file: NetworkFile, limit: int, what: str) -> Iterator[pq.ParquetFile]:
     try:
         with pq.ParquetFile(file.path) as source:
             about = source.metadata
-            limits.check_count(about.num_rows, limits.MAX_EDGES, "rows")
+            limits.check_count(about.num_rows, limit, what)
             unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-            limits.check_size(f"{reading.name}, unpacked,", unpacked)
-            geo = json.loads((about.metadata or {}).get(b"geo", b"{}"))
-            unwanted = {*_UNUSED, *geo.get("columns", ())}
-            table = source.read([name for name in source.schema_arrow.names if name not in unwanted])
-        table.validate(full=True)
-        if geo:
-            shapes, crs = _geometry(file, geo)
-        else:
-            records = table.to_pylist()
-    except _FAULTS as error:
-        raise _unreadable(reading.name, error) from None
-    if not geo:
-        return town_from_plain_table(file, reading, records)
-    return town_from_table(reading, _records(reading.name, table, len(shapes)), shapes, crs)
-
-
-def read_records(file: NetworkFile) -> list[dict[str, Any]]:
-    """Every column of a table of nodes."""
-    try:
-        limits.check_count(pq.read_metadata(file.path).num_rows, limits.MAX_JUNCTIONS, "junctions")
-        return pq.read_table(file.path).to_pylist()
+            limits.check_size(f"{file.name}, unpacked,", unpacked)
+            yield source
     except _FAULTS as error:
         raise _unreadable(file.name, error) from None
+
+
+def _columns(source: pq.ParquetFile, *, without: Iterable[str]) -> pa.Table:
+    unwanted = {*_UNUSED, *without}
+    table = source.read([name for name in source.schema_arrow.names if name not in unwanted])
+    table.validate(full=True)
+    return table
 
 
 def _geometry(file: NetworkFile, geo: dict[str, Any]) -> tuple[list[Any], object]:

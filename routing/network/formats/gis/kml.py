@@ -9,7 +9,7 @@ import pyogrio
 from routing.network import limits
 from routing.network.formats.columns import Reading
 from routing.network.formats.file import NetworkFile
-from routing.network.formats.layers import gdal_errors, read_layer
+from routing.network.formats.gis.layers import gdal_errors, read_layer
 from routing.network.formats.tables.build import town_from_table
 from routing.network.town import Town
 from routing.support.encodings import decode

@@ -1,0 +1,1 @@
+"""The files of GIS programs, which hold lines with attributes."""

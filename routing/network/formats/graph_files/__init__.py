@@ -1,0 +1,1 @@
+"""Files that list a graph's nodes and edges."""

@@ -1,0 +1,1 @@
+"""OpenStreetMap's own data, from an extract or from Overpass."""
