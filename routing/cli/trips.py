@@ -16,7 +16,7 @@ from routing.cli.options import Columns, Mode, Network, list_flag, list_items, w
 from routing.samplers.catalog import SOLVERS
 from routing.solve.options import OPTIONS, Options
 from routing.support.errors import RoutingError, check_choice
-from routing.support.files import check_writable, write_text
+from routing.support.files import check_writable, picture_format, write_text
 
 if TYPE_CHECKING:
     from routing.comparison.result import Result
@@ -50,7 +50,8 @@ def route(
     streets: Annotated[bool, _option("--streets", about="List the annealed route street by street.")] = False,
     as_json: Annotated[bool, _option("--json", about="Print the result as JSON.")] = False,
     map_file: Annotated[
-        Path | None, _option("--map", metavar="FILE", about="Write a map that opens offline.")
+        Path | None,
+        _option("--map", metavar="FILE", about="Write a map: .html, .png, .svg or .pdf."),
     ] = None,
     geojson: Annotated[Path | None, _option(metavar="FILE", about="Write the routes as GeoJSON.")] = None,
     gpx: Annotated[Path | None, _option(metavar="FILE", about="Write the routes as GPX.")] = None,
@@ -71,10 +72,11 @@ def route(
     check_choice("unit", units, ("km", "miles"))
     miles = units == "miles"
     _check_outputs(network, [map_file, geojson, gpx, model])
+    is_html_map = map_file is not None and not picture_format(map_file)  # only that replays the anneal
     trips = _plan(
         settings, network=network, mode=mode, columns=columns, origin=origin, destination=destination
     )
-    results, failures = _solve_each(trips, settings, miles=miles, record=bool(map_file))
+    results, failures = _solve_each(trips, settings, miles=miles, record=is_html_map)
 
     from routing.cli import results as output
     from routing.report import exports
@@ -84,9 +86,7 @@ def route(
     else:
         output.show_several(results, failures, as_json=as_json, miles=miles, streets=streets)
     if results and map_file:
-        from routing.report.maps import offline_map
-
-        write_text(map_file, offline_map(results, miles=miles))
+        _write_map(map_file, results, miles=miles)
     if results and geojson:
         write_text(geojson, exports.geojson(*results))
     if results and gpx:
@@ -142,6 +142,17 @@ def qubo(
         print(text)
     if attempt.bound_outside < known_cost:
         say(f"Warning: {INEXACT_WARNING}")
+
+
+def _write_map(path: Path, results: list["Result"], *, miles: bool) -> None:
+    if picture_format(path):
+        from routing.report import pictures
+
+        pictures.save(pictures.routes_figure(results, miles=miles), path)
+    else:
+        from routing.report.maps import offline_map
+
+        write_text(path, offline_map(results, miles=miles))
 
 
 def _check_outputs(network: str, paths: list[Path | None]) -> None:

@@ -11,6 +11,9 @@ import platformdirs
 
 from routing.support.errors import RoutingError
 
+_PICTURE_FORMATS = ("png", "svg", "pdf")
+_OTHER_PICTURES = ("jpg", "jpeg", "gif", "webp", "tif", "tiff", "bmp", "eps", "ps", "svgz", "avif", "heic")
+
 
 def shipped(name: str) -> Path:
     """`app.py` or `data`: inside the package in a wheel, beside it in a clone."""
@@ -36,6 +39,14 @@ def check_writable(path: Path) -> None:
         raise RoutingError(f"Cannot write {path}: the folder {folder} does not exist; create it first.")
     if not os.access(path if path.exists() else folder, os.W_OK):
         raise RoutingError(f"Cannot write {path}: permission denied; choose another place.")
+
+
+def picture_format(path: Path) -> str | None:
+    """The format that a file's name asks for; None if it is not a picture's name."""
+    suffix = path.suffix[1:].lower()
+    if suffix in _OTHER_PICTURES:
+        raise RoutingError(f"Cannot write {path} as {suffix.upper()}; name a picture .png, .svg or .pdf.")
+    return suffix if suffix in _PICTURE_FORMATS else None
 
 
 @contextmanager
