@@ -1,7 +1,7 @@
 """A road network held as arrays."""
 
 import hashlib
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -44,6 +44,8 @@ class Town:
     source_parts: Parts | None = None  # read `parts`; None if the source gave one name an edge, and no levels
     own_cost: Array | None = None  # the user's cost of each edge, in any unit; zero or more
     own_cost_name: str = ""  # what the source calls it, such as "weight"
+    # Those of "lanes" (one way), "capacity" (cars an hour), "b" and "power" that the source gave; NaN for a gap.
+    traffic_values: Mapping[str, Array] = field(default_factory=dict)
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -191,6 +193,7 @@ class Town:
             rules=self.rules.renumbered(new_edge, _new_numbers(kept, len(self.ids))),
             source_parts=self.source_parts and self.source_parts.renumbered(new_edge),
             own_cost=None if self.own_cost is None else self.own_cost[edges],
+            traffic_values={name: values[edges] for name, values in self.traffic_values.items()},
             **per_edge,
         )
 

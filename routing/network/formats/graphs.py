@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from routing.network import limits
-from routing.network.formats import positions
+from routing.network.formats import capacities, positions
 from routing.network.formats.lengths import IN_METRES, StatedLengths, in_metres, measure
 from routing.network.formats.values import as_number, as_text, as_texts
 from routing.network.formats.well_known import from_wkt
@@ -29,6 +29,7 @@ _LARGEST_COST = 1e15  # sums of larger ones would swallow every small cost
 NODE_ATTRIBUTES = {*_X_KEYS, *_Y_KEYS, "pos"}
 EDGE_ATTRIBUTES = {
     *("length", "travel_time", "speed_kph", "maxspeed", "highway", "name", "geometry", "osmid"),
+    *("lanes", "oneway", "a", *capacities.DELAY_KEYS),
     *_LEVEL_KEYS,
     *_OTHER_NAME_KEYS,
 }
@@ -112,6 +113,7 @@ def town_from_records(
         time=time,
         assumed=assumed > 0,
         rank=np.array([tags.rank(as_text(data.get("highway"))) for _, _, data in edges], np.uint8),
+        traffic_values=capacities.of_edges([data for _, _, data in edges]),
         name_index=name_index,
         street_names=street_names,
         shape_start=shape_start,
@@ -165,7 +167,7 @@ def _amounts(name: str, edges: Sequence[Edge], key: str, wanted: str) -> Array:
 def _time(data: Attributes, metres: float, mode: str) -> tuple[float, bool]:
     speed, assumed = tags.speed(as_text(data.get("highway")), as_text(data.get("maxspeed")), mode)
     if mode == "drive":
-        if "travel_time" in data and 0 < (seconds := as_number(data["travel_time"])) < math.inf:
+        if "travel_time" in data and 0 <= (seconds := as_number(data["travel_time"])) < math.inf:
             return seconds, False
         if "speed_kph" in data and 0 < (given := as_number(data["speed_kph"])) < math.inf:
             speed, assumed = given, False

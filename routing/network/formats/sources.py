@@ -24,7 +24,7 @@ _COMPANION_SUFFIXES = (suffix for each in FORMATS for suffix in each.companion_s
 SUFFIXES = tuple(dict.fromkeys((*_MAIN_SUFFIXES, *_COMPANION_SUFFIXES)))
 TITLES = ", ".join(dict.fromkeys(each.title for each in FORMATS[:-1])) + f" or {FORMATS[-1].title}"
 
-_READER_VERSION = 9  # raise it when a reader's output changes, so that cached towns are rebuilt
+_READER_VERSION = 10  # raise it when a reader's output changes, so that cached towns are rebuilt
 _CACHED_TOWNS = 40
 # Words in file names that tell the streets from what comes with them.
 _STREET_WORDS = ("edge", "link", "road", "street", "segment", "doc.kml", "_net")

@@ -48,6 +48,7 @@ def write_town(path: Path, town: Town, source: dict[str, Any]) -> None:
         "has_turn_data": town.rules.has_turn_data,
         "has_parts": town.source_parts is not None,
         "own_cost_name": None if town.own_cost is None else town.own_cost_name,
+        "traffic_values": list(town.traffic_values),
     }
     documents: dict[str, Any] = {
         "header": header,
@@ -60,6 +61,7 @@ def write_town(path: Path, town: Town, source: dict[str, Any]) -> None:
         documents["part_names"] = list(parts.names)
     if town.own_cost is not None:
         members["own_cost"] = town.own_cost
+    members.update({f"traffic_{name}": values for name, values in town.traffic_values.items()})
     for name, document in documents.items():
         members[name] = np.frombuffer(json.dumps(document).encode(), np.uint8)
     with atomic_file(path) as stream:
@@ -91,6 +93,9 @@ def _added_in_version_2(header: dict[str, Any], archive: zipfile.ZipFile) -> dic
         )
     if header["own_cost_name"] is not None:
         values.update(own_cost=_member(archive, "own_cost"), own_cost_name=header["own_cost_name"])
+    values["traffic_values"] = {
+        name: _member(archive, f"traffic_{name}") for name in header.get("traffic_values", ())
+    }
     return values
 
 

@@ -80,7 +80,8 @@ def test_links_keep_what_traffic_needs(tmp_path):
         archive.writestr("Town/Town_trips.tntp", "<NUMBER OF ZONES> 2\n<END OF METADATA>\nOrigin 1\n2 : 5;")
     with opened(tmp_path / "town.zip", "town.zip") as file:
         links = tntp.read_links(file)
-    assert links.capacity.tolist() == [100, 100, 300, 400]
+    town = routing.load_network(tmp_path / "town.zip")
+    assert links.capacity.tolist() == town.traffic_values["capacity"].tolist() == [100, 100, 300, 400]
     assert links.free_flow_time.tolist() == [9, 1, 0, 1.5]
     assert ({*links.b}, {*links.power}, links.zone_count, links.first_thru_node) == ({0.2}, {3}, 2, 3)
 

@@ -111,24 +111,19 @@ def town_from_links(links: Links, points: dict[int, tuple[float, float]] | None,
     nodes: dict[Hashable, dict[str, float]] = {
         node: {"x": x, "y": y} for node, (x, y) in zip(ids.tolist(), xy.tolist(), strict=True)
     }
-    columns = (links.tail, links.head, links.length)
+    columns = {key: getattr(links, key).tolist() for key in ("length", "capacity", "b", "power")}
+    columns["travel_time"] = (links.free_flow_time * _SECONDS_PER_MINUTE).tolist()
+    attributes = (dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))
     town = town_from_records(
         reading.name,
         nodes,
-        [
-            (tail, head, {"length": length})
-            for tail, head, length in zip(*map(np.ndarray.tolist, columns), strict=True)
-        ],
+        list(zip(links.tail.tolist(), links.head.tolist(), attributes, strict=True)),
         crs,
         reading.mode,
         cost_key="length" if on_a_plane else None,
         stated_lengths=StatedLengths(if_unfit="costs"),
         on_a_plane=on_a_plane,
     )
-    if reading.mode == "drive":
-        town = replace(
-            town, time=links.free_flow_time * _SECONDS_PER_MINUTE, assumed=np.zeros_like(town.assumed)
-        )
     notes = [NO_POSITIONS] if points is None else list(town.notes)
     zones = np.flatnonzero(ids < links.first_thru_node).tolist() if links.first_thru_node > 1 else []
     if zones:

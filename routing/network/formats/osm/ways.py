@@ -8,6 +8,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from routing.network import limits
+from routing.network.formats import capacities
 from routing.network.formats.osm.segments import (
     Segments,
     chain,
@@ -65,6 +66,7 @@ def town_from_ways(
     relations: Sequence[Relation] | None = None,
     side_ways: Sequence[Way] = (),
     closed_ways: Collection[int] = (),
+    is_osm: bool = True,
 ) -> Town:
     """Ways are cut where a node has no location. `junctions` stay junctions even in the middle of a road.
 
@@ -136,6 +138,9 @@ def town_from_ways(
         mode=mode,
         rules=rules,
         source_parts=parts,
+        traffic_values=capacities.of_ways(
+            [each.tags for each in ways], way, segments.backward, first, is_osm=is_osm
+        ),
     )
 
 

@@ -164,6 +164,7 @@ def _town_from_lines(
         junctions={nodes[end] for nodes in node_lists for end in (0, -1)},
         relations=None if relations is None else [_relation(ban, numbers) for ban in relations],
         closed_ways=set(np.flatnonzero(~is_kept).tolist()),
+        is_osm=False,
     )
     labels: dict[Hashable, Hashable] = {number: node for node, number in numbers.items()}
     ids = [labels.get(number, f"point {number}") for number in town.ids] if labels else town.ids
