@@ -99,7 +99,7 @@ def route(
 
 
 @with_options(
-    ("weight", "formulation", "method", "budget", "hops"),
+    ("weight", "turn_rules", "formulation", "method", "budget", "hops"),
     method={"default": "paper", "summary": "`tuned` trims further and has a tight penalty."},
 )
 def qubo(

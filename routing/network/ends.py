@@ -52,12 +52,13 @@ class Ends:
         if not self.town.rules.destination_only:
             return frozenset()
         found = zones(self.town)
-        return frozenset(
-            found.of_edge.item(spot.street)
-            if spot.junction is None
-            else found.of_junction.item(spot.junction)
-            for spot in (self.origin, self.destination)
-        ) - {PUBLIC}
+        held = set()
+        for spot in (self.origin, self.destination):
+            if spot.junction is None:  # a street may be destination-only in one direction alone
+                held.update(found.of_edge[self.town.edges_of_street(spot.street)].tolist())
+            else:
+                held.add(found.of_junction.item(spot.junction))
+        return frozenset(held - {PUBLIC})
 
     @cached_property
     def open_zones(self) -> frozenset[int] | None:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -46,6 +47,7 @@ class Town:
     own_cost_name: str = ""  # what the source calls it, such as "weight"
     # Those of "lanes" (one way), "capacity" (cars an hour), "b" and "power" that the source gave; NaN for a gap.
     traffic_values: Mapping[str, Array] = field(default_factory=dict)
+    source_file: Path | None = None  # the file that it was read from, in this process
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:

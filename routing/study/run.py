@@ -73,6 +73,7 @@ def run_study(
         if seed is None:
             seed = kept["seed"] if kept else secrets.randbelow(2**31)
         if kept:
+            town = resuming.town_as_begun(kept, town)
             settings = resuming.settings_as_begun(kept, settings, left_out)
         command = command_line(
             settings,

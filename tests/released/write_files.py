@@ -11,6 +11,7 @@ import tempfile
 from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
+from pkgutil import resolve_name
 from unittest import mock
 
 FILES = Path(__file__).resolve().parent / "files"
@@ -64,8 +65,9 @@ def qroute(command, status=0):
 
 def interrupt(command, after_rows):
     """As Ctrl-C does."""
-    from routing.study.journal import Journal
+    from routing import __version__
 
+    Journal = resolve_name(f"routing.study.{'' if __version__ == '0.1.0' else 'storage.'}journal:Journal")
     add = Journal.add
 
     def add_one_by_one(journal, outcomes):

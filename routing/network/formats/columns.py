@@ -49,6 +49,7 @@ class Reading:
     name: str
     asked_mode: str | None = None
     columns: Columns = Columns()
+    release: str | None = None  # read map data as this earlier release did, such as "0.1"
 
     @property
     def mode(self) -> str:

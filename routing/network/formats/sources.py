@@ -24,7 +24,7 @@ _COMPANION_SUFFIXES = (suffix for each in FORMATS for suffix in each.companion_s
 SUFFIXES = tuple(dict.fromkeys((*_MAIN_SUFFIXES, *_COMPANION_SUFFIXES)))
 TITLES = ", ".join(dict.fromkeys(each.title for each in FORMATS[:-1])) + f" or {FORMATS[-1].title}"
 
-_READER_VERSION = 10  # raise it when a reader's output changes, so that cached towns are rebuilt
+_READER_VERSION = 11  # raise it when a reader's output changes, so that cached towns are rebuilt
 _CACHED_TOWNS = 40
 # Words in file names that tell the streets from what comes with them.
 _STREET_WORDS = ("edge", "link", "road", "street", "segment", "doc.kml", "_net")
@@ -41,7 +41,16 @@ def read_file(
 ) -> Town:
     reading = Reading(name=name or path.name, asked_mode=mode, columns=parse_columns(columns))
     with _file_errors(path, reading.name):
-        return _read_through_cache(path, reading) if cached else _parse(path, reading)[0]
+        town = _read_through_cache(path, reading) if cached else _parse(path, reading)[0]
+    return replace(town, source_file=path.absolute())
+
+
+def as_read_by(release: str, town: Town) -> Town | None:
+    """The town as an earlier release, such as "0.1", read its file. None unless it is that file's plain reading."""
+    with suppress(RoutingError):
+        if town.source_file and read_file(town.source_file, town.mode).fingerprint == town.fingerprint:
+            return _parse(town.source_file, Reading(name=town.name, asked_mode=town.mode, release=release))[0]
+    return None
 
 
 @contextmanager

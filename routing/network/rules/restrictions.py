@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections import deque
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from routing.network.rules import tags
+from routing.network.rules import hours, tags
 
 Nodes = tuple[int, ...]
 Locations = Mapping[int, tuple[float, float]]
@@ -17,10 +17,8 @@ Locations = Mapping[int, tuple[float, float]]
 _BENDS = {"left_turn": 90.0, "right_turn": -90.0, "straight_on": 0.0, "u_turn": 180.0}
 _KINDS = {f"{verb}_{turn}" for verb in ("no", "only") for turn in _BENDS} | {"no_entry", "no_exit", "no_turn"}
 _BEND_TOLERANCE = 50.0
-_CONDITIONAL = re.compile(r"(?:^|;)\s*(\w+)\s*@\s*(\([^)]*\)|[^;]*)")
-_ALWAYS = re.compile(r"24/7|(?:mo-su)?(?:0?0:00-(?:24:00|23:59))?")
-_ABOUT_LORRIES = re.compile(r"weight|length|width|height|axle|hazmat|trailer|hgv")
 _MOST_MEMBERS = 40  # real restrictions have a handful
+_MOST_VIA_STEPS = 3_000  # tried for one restriction; real via ways barely branch
 
 
 class Way(NamedTuple):
@@ -70,48 +68,43 @@ def read_turns(
     """`closed_ways` are in the data but not open to this mode; a restriction on them does not arise."""
     reading = Reading()
     for relation in relations:
-        kind, hours = _kind_for(relation.tags, mode)
-        if not kind.startswith(("no_", "only_")) or kind.endswith("_on_red"):
-            continue
-        roles = (relation.from_ways, relation.via_ways, relation.to_ways)
         alternatives = [relation.from_ways, relation.to_ways, *([way] for way in relation.via_ways)]
         if any(each and all(way in closed_ways for way in each) for each in alternatives):
             continue
-        if kind not in _KINDS or sum(map(len, roles)) > _MOST_MEMBERS:
-            reading.malformed += 1
-            continue
-        missing = {way for role in roles for way in role if way not in ways and way not in closed_ways}
-        # Without one of its `to` ways, a prescribed turn would ban a turn that is allowed.
-        needed = [*relation.via_ways, *(relation.to_ways if kind.startswith("only_") else ())]
-        runs = [] if missing.intersection(needed) else list(_runs(relation, kind, ways, locations, mode))
-        if runs:
-            reading.turns += [Turn(kind, nodes, relation.id, hours) for nodes in runs]
-        elif missing or _is_cut(relation, ways, locations):
-            reading.clipped += 1
-        else:
-            reading.malformed += 1
+        members = (*relation.from_ways, *relation.via_ways, *relation.to_ways)
+        missing = {way for way in members if way not in ways and way not in closed_ways}
+        for kind, when in _kinds_for(relation.tags, mode).items():
+            if not kind.startswith(("no_", "only_")) or kind.endswith("_on_red"):
+                continue
+            if kind not in _KINDS or len(members) > _MOST_MEMBERS:
+                reading.malformed += 1
+                continue
+            # Without one of its `to` ways, a prescribed turn would ban a turn that is allowed.
+            needed = [*relation.via_ways, *(relation.to_ways if kind.startswith("only_") else ())]
+            runs = [] if missing.intersection(needed) else list(_runs(relation, kind, ways, locations, mode))
+            if runs:
+                reading.turns += [Turn(kind, nodes, relation.id, when) for nodes in runs]
+            elif missing or _is_cut(relation, ways, locations):
+                reading.clipped += 1
+            else:
+                reading.malformed += 1
     return reading
 
 
-def _kind_for(relation_tags: tags.Tags, mode: str) -> tuple[str, str]:
-    """The restriction that holds for this mode, or "", and its hours if it does not always hold."""
+def _kinds_for(relation_tags: tags.Tags, mode: str) -> dict[str, str]:
+    """The restrictions that hold for this mode, each with its hours, or with "" if it always holds."""
     travellers = tags.TRAVELLER_CLASSES[mode]
     excepted = {each.strip() for each in re.split("[;,]", relation_tags.get("except", "").lower())}
     only_for = relation_tags.get("type", "").partition(":")[2]  # the older form, type=restriction:hgv
     if excepted.intersection(travellers) or (only_for and only_for not in travellers):
-        return "", ""
+        return {}
     keys = [f"restriction:{traveller}" for traveller in travellers]
     if mode != "walk" or only_for:
         keys.append("restriction")
     for key in keys:
         if kind := relation_tags.get(key):
-            return kind.strip().lower(), ""
-    for key in keys:
-        for kind, condition in _CONDITIONAL.findall(relation_tags.get(f"{key}:conditional", "")):
-            hours = condition.strip("() ")
-            if kind != "none" and not _ABOUT_LORRIES.search(hours):
-                return kind.lower(), "" if _ALWAYS.fullmatch("".join(hours.lower().split())) else hours
-    return "", ""
+            return {kind.strip().lower(): ""}
+    return hours.by_value(relation_tags.get(f"{key}:conditional", "") for key in keys)
 
 
 def _is_cut(relation: Relation, ways: Mapping[int, Way], locations: Locations) -> bool:
@@ -133,7 +126,7 @@ def _runs(
         arriving, leaving = steps(from_way), steps(to_way)
         if relation.via_ways:
             starts, ends = {head for _, head in arriving}, {tail for tail, _ in leaving}
-            vias = _via_paths(via_steps, set(relation.via_ways), starts, ends)
+            vias = _via_paths(via_steps, Counter(relation.via_ways), starts, ends)
         else:
             vias = [(node,) for node in relation.via_nodes[:_MOST_MEMBERS]]
         runs = [
@@ -156,28 +149,29 @@ def _steps(way: Way, locations: Locations, mode: str) -> list[tuple[int, int]]:
 
 
 def _via_paths(
-    way_of_step: Mapping[tuple[int, int], int], via_ways: set[int], starts: set[int], ends: set[int]
+    way_of_step: Mapping[tuple[int, int], int], listings: Mapping[int, int], starts: set[int], ends: set[int]
 ) -> list[Nodes]:
-    """The paths from a start to an end that use every via way, however those are ordered or drawn."""
+    """The paths from a start to an end that use every via way, however those are ordered or drawn.
+
+    A path may come back to a node, as round a loop. It goes back along a way only if `listings` has that twice.
+    """
     onward: dict[int, list[int]] = {}
     for tail, head in way_of_step:
         onward.setdefault(tail, []).append(head)
-    paths = []
-    for start in sorted(starts & onward.keys())[:_MOST_MEMBERS]:
-        came_from, waiting = {start: start}, deque([start])
-        while waiting:
-            node = waiting.popleft()
-            for following in onward.get(node, ()):
-                if following not in came_from:
-                    came_from[following] = node
-                    waiting.append(following)
-        for end in sorted(ends & came_from.keys())[:_MOST_MEMBERS]:
-            path = [end]
-            while path[-1] != start:
-                path.append(came_from[path[-1]])
-            path.reverse()
-            if {way_of_step[step] for step in pairwise(path)} == via_ways:
-                paths.append(tuple(path))
+    paths: list[Nodes] = []
+    waiting: list[Nodes] = [(start,) for start in sorted(starts & onward.keys(), reverse=True)]
+    for _ in range(_MOST_VIA_STEPS):
+        if not waiting or len(paths) == _MOST_MEMBERS:
+            break
+        path = waiting.pop()
+        taken = set(pairwise(path))
+        if path[-1] in ends and {way_of_step[step] for step in taken} == listings.keys():
+            paths.append(path)
+            continue
+        for following in onward.get(path[-1], ()):
+            step = (path[-1], following)
+            if step not in taken and (step[::-1] not in taken or listings[way_of_step[step]] > 1):
+                waiting.append((*path, following))
     return paths
 
 
@@ -187,7 +181,10 @@ def _meant(runs: list[Nodes], kind: str, locations: Locations) -> list[Nodes]:
     if len(runs) < 2 or wanted is None:
         return runs
     error = {run: abs(math.remainder(_bend(run, locations) - wanted, 360)) for run in runs}
-    return [run for run in runs if error[run] <= _BEND_TOLERANCE] or [min(runs, key=error.__getitem__)]
+    least = min(error.values())
+    return [run for run in runs if error[run] <= _BEND_TOLERANCE] or [
+        run for run in runs if error[run] == least
+    ]
 
 
 def _bend(run: Nodes, locations: Locations) -> float:

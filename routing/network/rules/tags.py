@@ -54,8 +54,19 @@ _OPEN_TO = {
     "walk": _SHARED | {"footway", "steps", "corridor", "bridleway", "elevator"},
     "bike": _SHARED | {"cycleway", "bridleway"},
 }
-_OPEN_IF_SIGNED = {"drive": set(), "walk": {"cycleway"}, "bike": {"footway"}}
+_OFTEN_SIGNED = {"drive": set(), "walk": {"cycleway"}, "bike": {"footway"}}
+_FOR_MOTORS = {"motorway", "motorway_link", "busway", "bus_guideway"}
+# Closed to the mode unless a tag for one of `SIGNED_FOR` opens them. A service road is open to cars, but too minor.
+OPEN_IF_SIGNED = {
+    "drive": {"track", "path", "pedestrian", "footway", "cycleway", "bridleway", "busway"},
+    "walk": _FOR_MOTORS | {"cycleway"},
+    "bike": _FOR_MOTORS | {"footway", "steps", "corridor", "elevator", "platform"},
+}
+SIGNED_FOR = {"drive": ("motorcar", "motor_vehicle", "vehicle"), "walk": ("foot",), "bike": ("bicycle",)}
+SIDES = ("forward", "backward")
+PLATFORM_KEYS = ("highway", "railway", "public_transport")
 _PEDESTRIAN_WAYS = {"pedestrian", "footway"}
+_PUSHED_ALONG = {"steps", "corridor", "elevator", "platform"}
 # The classes that a traveller belongs to. Of several tags, the one for the narrowest class decides.
 TRAVELLER_CLASSES = {
     "drive": ("motorcar", "motor_vehicle", "vehicle"),
@@ -65,9 +76,10 @@ TRAVELLER_CLASSES = {
 _BARRED = {
     *("no", "private", "permit", "agricultural", "forestry"),
     *("emergency", "military", "psv", "bus", "taxi", "use_sidepath"),
+    *("restricted", "license", "licence", "members", "employees", "staff"),
 }
 _DESTINATION_ONLY = {"destination", "customers", "customer", "delivery", "residents"}
-_SIGNED = {"yes", "designated", "official", "permissive", "destination", "dismount"}
+SIGNS = {"yes", "designated", "official", "permissive", "destination", "dismount"}
 _CYCLE_LANE_KEYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
 _OTHER_NAME_KEY = re.compile(
     r"(?:(?:alt|old|official|short|loc|reg|nat|int)_)?name(?:_\d|:(?:left|right|[a-z]{2,3}(?:[-_]\w+)*))?"
@@ -80,29 +92,55 @@ _REVERSE = {"-1", "-1.0", "reverse", "tf"}
 
 
 def is_open(tags: Tags, mode: str) -> bool:
-    """Whether the public may travel this way in this mode."""
+    """Whether the public may travel this way in this mode, in at least one direction."""
     if is_ferry(tags):
         return _ferry_takes(tags, mode)
     highway = _highway(tags).partition(";")[0]
-    signed = tags.get(TRAVELLER_CLASSES[mode][0]) in _SIGNED
-    if highway not in _OPEN_TO[mode] and not (signed and highway in _OPEN_IF_SIGNED[mode]):
+    is_usual = highway in _OPEN_TO[mode] or (highway, mode) == ("platform", "walk")
+    if not (is_usual or highway in OPEN_IF_SIGNED[mode]):
         return False
-    if tags.get("service") == "private":
+    if _needs_a_sign(tags, mode) and not any(_is_signed(tags, mode, side) for side in SIDES):
         return False
-    if mode != "drive" and tags.get("motorroad") == "yes" and not signed:
+    if tags.get("service") == "private" or _is_impassable(tags, mode) or _is_reversible(tags, mode):
         return False
-    if mode == "drive" and (
-        tags.get("area") == "yes"
-        or tags.get("service") in _PRIVATE_SERVICES
-        or _oneway_value(tags, mode) == "reversible"
-    ):
+    if mode == "drive" and (tags.get("area") == "yes" or tags.get("service") in _PRIVATE_SERVICES):
         return False
     return has_access(tags, mode)
 
 
 def _highway(tags: Tags) -> str:
     """A pier counts as a pedestrian way, as most passenger ferries are boarded from one."""
-    return tags.get("highway") or ("pedestrian" if tags.get("man_made") == "pier" else "")
+    if highway := tags.get("highway"):
+        return highway
+    return "pedestrian" if tags.get("man_made") == "pier" else "platform" if is_platform(tags) else ""
+
+
+def is_platform(tags: Tags) -> bool:
+    return any(tags.get(key) == "platform" for key in PLATFORM_KEYS)
+
+
+def _needs_a_sign(tags: Tags, mode: str) -> bool:
+    is_motorroad = mode != "drive" and tags.get("motorroad") == "yes"
+    return is_motorroad or _highway(tags).partition(";")[0] in OPEN_IF_SIGNED[mode]
+
+
+def _is_signed(tags: Tags, mode: str, side: str) -> bool:
+    """Whether a tag admits this very mode. A plain `access=yes` does not."""
+    stated = (tags.get(f"{traveller}:{side}") or tags.get(traveller) for traveller in SIGNED_FOR[mode])
+    return next(filter(None, stated), None) in SIGNS
+
+
+def _is_impassable(tags: Tags, mode: str) -> bool:
+    """`smoothness` is about wheels, so it stops no walker."""
+    is_too_rough = mode != "walk" and tags.get("smoothness") == "impassable"
+    return is_too_rough or tags.get("impassable") == "yes" or tags.get("status") == "impassable"
+
+
+def _is_reversible(tags: Tags, mode: str) -> bool:
+    """Its direction changes with the hour, and a trip has no time of day."""
+    return _oneway_value(tags, mode) == "reversible" and not (
+        mode == "bike" and _has_contraflow_lane(tags, False)
+    )
 
 
 def is_service_road(tags: Tags) -> bool:
@@ -111,15 +149,17 @@ def is_service_road(tags: Tags) -> bool:
 
 
 def is_ferry(tags: Tags) -> bool:
-    return tags.get("route") == "ferry"
+    """A train that carries cars counts as one."""
+    return tags.get("route") in ("ferry", "shuttle_train")
 
 
 def _ferry_takes(tags: Tags, mode: str) -> bool:
-    stated = access(tags, mode)
-    if stated is None:
-        # Most untagged ferries are passenger boats. One that continues a road names that road's class.
-        return mode != "drive" or tags.get("ferry", tags.get("highway")) in _DRIVABLE
-    return stated != "no"
+    if any(access(tags, mode, side) for side in SIDES):
+        return has_access(tags, mode)
+    if tags["route"] == "shuttle_train":
+        return mode == "drive"
+    # Most untagged ferries are passenger boats. One that continues a road names that road's class.
+    return mode != "drive" or tags.get("ferry", tags.get("highway")) in _DRIVABLE
 
 
 def is_yes(value: str) -> bool:
@@ -127,10 +167,13 @@ def is_yes(value: str) -> bool:
     return bool(value) and value.lower() not in _NO
 
 
-def access(tags: Tags, mode: str, suffix: str = "") -> str | None:
-    """What the access tags say: "yes", "destination", "no", or None if there are none for this mode."""
+def access(tags: Tags, mode: str, side: str | None = None) -> str | None:
+    """What the access tags say: "yes", "destination", "no", or None if there are none for this mode.
+
+    The narrowest class decides. For one class, a tag for this `side` of SIDES beats the one for both.
+    """
     for key in (*TRAVELLER_CLASSES[mode], "access"):
-        if stated := tags.get(key + suffix):
+        if stated := (side and tags.get(f"{key}:{side}")) or tags.get(key):
             allowed = {value.strip() for value in stated.lower().split(";")} - _BARRED
             if allowed != {"unknown"}:
                 return "no" if not allowed else "destination" if allowed <= _DESTINATION_ONLY else "yes"
@@ -138,27 +181,31 @@ def access(tags: Tags, mode: str, suffix: str = "") -> str | None:
 
 
 def has_access(tags: Tags, mode: str) -> bool:
-    return access(tags, mode) != "no"
+    """In at least one direction."""
+    return any(access(tags, mode, side) != "no" for side in SIDES)
 
 
 def directions(tags: Tags, mode: str) -> tuple[bool, bool]:
     """Whether the way may be travelled forwards, and backwards."""
-    forward, backward = _signed_directions(tags, mode)
+    forward, backward = _oneway_directions(tags, mode)
     if any(key.endswith("ward") for key in tags):
-        forward = forward and _is_open_towards(tags, mode, ":forward")
-        backward = backward and _is_open_towards(tags, mode, ":backward")
+        forward = _is_open_towards(tags, mode, "forward", oneway_allows=forward)
+        backward = _is_open_towards(tags, mode, "backward", oneway_allows=backward)
     return forward, backward
 
 
-def _is_open_towards(tags: Tags, mode: str, suffix: str) -> bool:
-    """`vehicle:backward=no` closes one direction, but not to a narrower class with a tag of its own."""
-    for traveller in (*TRAVELLER_CLASSES[mode], "access"):
-        if stated := tags.get(traveller + suffix) or tags.get(traveller):
-            return has_access({"access": stated}, mode)
-    return True
+def _is_open_towards(tags: Tags, mode: str, side: str, *, oneway_allows: bool) -> bool:
+    """`bicycle:backward=yes` is narrower than a one-way sign, and `bicycle:forward=yes` opens only that side."""
+    if access(tags, mode, side) == "no":
+        return False
+    if _needs_a_sign(tags, mode) and _is_signed(tags, mode, SIDES[side == "forward"]):
+        oneway_allows = oneway_allows and _is_signed(tags, mode, side)
+    return oneway_allows or any(
+        tags.get(f"{traveller}:{side}") in SIGNS for traveller in SIGNED_FOR[mode][:2]
+    )
 
 
-def _signed_directions(tags: Tags, mode: str) -> tuple[bool, bool]:
+def _oneway_directions(tags: Tags, mode: str) -> tuple[bool, bool]:
     oneway = _oneway_value(tags, mode)
     if mode == "bike" and "oneway:bicycle" not in tags and _has_contraflow_lane(tags, oneway in _REVERSE):
         return True, True
@@ -243,7 +290,12 @@ def way_speed(tags: Tags, mode: str, side: str) -> tuple[float, bool]:
         return posted_speed(maxspeed) or FERRY_SPEED, True
     if mode == "bike" and tags.get("bicycle") in ("designated", "dismount"):
         return MODE_SPEEDS["bike" if tags["bicycle"] == "designated" else "walk"], True
-    return speed(_highway(tags), maxspeed, mode)
+    highway = _highway(tags)
+    if mode == "bike" and highway in _PUSHED_ALONG:
+        highway = "footway"
+    elif mode == "drive" and highway in OPEN_IF_SIGNED[mode]:
+        highway = "living_street"
+    return speed(highway, maxspeed, mode)
 
 
 @lru_cache(maxsize=256)
@@ -253,5 +305,5 @@ def rank(highway: str) -> int:
 
 
 def highway_kinds(mode: str) -> set[str]:
-    """Every value of `highway` that can be open in this mode."""
-    return _OPEN_TO[mode] | _OPEN_IF_SIGNED[mode]
+    """The values of `highway` that are commonly open in this mode."""
+    return _OPEN_TO[mode] | _OFTEN_SIGNED[mode]

@@ -16,6 +16,7 @@ from routing.support.arrays import Array, offsets
 
 Run = tuple[int, ...]  # courses, in travelling order
 BANNED = -1
+_LONGEST_SHUTTLE = 12  # streets; it keeps a very long via from filling memory
 
 
 class Courses:
@@ -53,10 +54,29 @@ class Courses:
                     prescribed[run[:driven]][run[driven]] = restriction
             else:
                 banned[run] = restriction
+                for evasion in self._evasions(run):
+                    banned.setdefault(evasion, restriction)
         for start, allowed in prescribed.items():
             for other in self.leaving(self.end(start[-1])) - allowed.keys():
                 banned.setdefault((*start, other), next(iter(allowed.values())))
         return banned
+
+    def _evasions(self, run: Run) -> Iterator[Run]:
+        """The runs that would undo a ban through ways: two U-turns on them, or a second time round a loop.
+
+        No other route is lost by banning them, since each ends where a shorter legal run has already been.
+        """
+        if len(run) > 2 and self.end(run[0]) == self.end(run[-2]):
+            yield from (
+                (*run[:-1], again) for again in {run[1], run[-2] ^ 1} & self.leaving(self.end(run[0]))
+            )
+        for last in range(1, len(run) - 1):
+            back: Run = ()
+            for course in run[last : max(0, last - _LONGEST_SHUTTLE) : -1]:
+                if course ^ 1 not in self.leaving(self.end(course)):
+                    break
+                back += (course ^ 1,)
+                yield (*run[: last + 1], *back, course)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -41,15 +41,7 @@ def make_record(
         "versions": {"python": platform.python_version(), **{name: _version(name) for name in _LIBRARIES}},
         "machine": f"{platform.system()} {platform.machine()}",
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
-        "network": {
-            "name": town.name,
-            "mode": town.mode,
-            "junctions": len(town.ids),
-            "edges": len(town.tail),
-            "fingerprint": town.fingerprint,
-            "rules_fingerprint": town.rules_fingerprint,
-            "notes": list(town.notes),
-        },
+        "network": describe_town(town),
         "trips": described,
         "seed": seed,
         "options": [
@@ -57,6 +49,18 @@ def make_record(
             for setting in settings
         ],
         "command": command,
+    }
+
+
+def describe_town(town: Town) -> Record:
+    return {
+        "name": town.name,
+        "mode": town.mode,
+        "junctions": len(town.ids),
+        "edges": len(town.tail),
+        "fingerprint": town.fingerprint,
+        "rules_fingerprint": town.rules_fingerprint,
+        "notes": list(town.notes),
     }
 
 

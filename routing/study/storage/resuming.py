@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from routing import __version__
+from routing.network.formats.sources import as_read_by
+from routing.network.town import Town
 from routing.solve.options import OPTIONS, Options
-from routing.study.storage.record import Record
+from routing.study.storage.record import Record, describe_town
 from routing.support.errors import RoutingError
 
 # Options that the first release lacked, each with the value that behaves as that release did.
@@ -31,6 +33,14 @@ def settings_as_begun(kept: Record, settings: Sequence[Options], left_out: Colle
     return continued
 
 
+def town_as_begun(kept: Record, town: Town) -> Town:
+    """A later release may read the same map file as other streets. The study keeps those that it began on."""
+    if _is_same_map(kept, describe_town(town)):
+        return town
+    earlier = as_read_by(".".join(kept["qroute"].split(".")[:2]), town)
+    return earlier if earlier and _is_same_map(kept, describe_town(earlier)) else town
+
+
 def check_same_study(kept: Record, asked: Record, folder: Path) -> None:
     if _release(kept["qroute"]) > _release(__version__):
         raise RoutingError(f"{folder} holds a study begun by qroute {kept['qroute']}; upgrade, or {_ADVICE}.")
@@ -40,8 +50,8 @@ def check_same_study(kept: Record, asked: Record, folder: Path) -> None:
 
 
 def why_no_more_rows(kept: Record, asked: Record) -> str | None:
-    """A later release may read the same file as other streets. The rows so far can still be reported."""
-    if _is_same_map(kept, asked):
+    """On other streets, the rows so far can still be reported."""
+    if _is_same_map(kept, asked["network"]):
         return None
     return (
         f"The streets of {kept['network']['name']} are not those that qroute {kept['qroute']} read, so no rows "
@@ -65,8 +75,9 @@ def describe_releases(record: Record) -> str:
         return ""
     steps = " and ".join(f"by {each['qroute']} after {each['rows_before']:,} rows" for each in later)
     return (
-        f"This study was begun by qroute {record['qroute']}, and continued {steps}. It keeps the formulations "
-        "and road rules that it began with, but times and the annealer's routes can differ between releases."
+        f"This study was begun by qroute {record['qroute']}, and continued {steps}. It keeps the streets, "
+        "formulations and road rules that it began with, but times and the annealer's routes can differ "
+        "between releases."
     )
 
 
@@ -74,17 +85,17 @@ def _release(version: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", version)[:3]]
 
 
-def _is_same_map(kept: Record, asked: Record) -> bool:
+def _is_same_map(kept: Record, town: Record) -> bool:
     uses_rules = any(setting.get("turn_rules") for setting in kept["options"])
     keys = ("fingerprint", "rules_fingerprint") if uses_rules else ("fingerprint",)
-    return all(kept["network"][key] == asked["network"][key] for key in keys)
+    return all(kept["network"][key] == town[key] for key in keys)
 
 
 def _difference(kept: Record, asked: Record) -> str | None:
     town = kept["network"]
     is_same_name = all(town[key] == asked["network"][key] for key in ("name", "mode"))
     may_be_read_anew = is_same_name and kept["qroute"] != __version__
-    if not (_is_same_map(kept, asked) or may_be_read_anew):
+    if not (_is_same_map(kept, asked["network"]) or may_be_read_anew):
         return f"another town, mode or copy of the map ({town['name']}, {town['mode']})"
     if kept["trips"] != asked["trips"]:
         source = "from a file" if kept["trips"]["digest"] else "at random"

@@ -38,6 +38,8 @@ def read_better(way):
     return (
         bool(set(access) - {"yes", "destination", "permissive", "designated"})
         or way.get("oneway") == "reversible"
+        or way.get("smoothness") == "impassable"
+        or bool(access and way.get("highway") in ("track", "path", "pedestrian", "footway", "cycleway"))
     )
 
 

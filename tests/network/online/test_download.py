@@ -6,11 +6,12 @@ import socket
 import numpy as np
 import osmnx as ox
 import pytest
+import requests
 import shapely
 
 import routing
 from routing.network import limits
-from routing.network.online import client, nominatim, overpass
+from routing.network.online import client, download, nominatim, overpass
 from routing.network.places.snap import locate
 from tests.network.answers import assert_same_lengths
 from tests.network.rules.maps import best_route
@@ -275,6 +276,16 @@ def test_a_silent_server_times_out(server, monkeypatch):
     server.fail("nominatim", "silent")
     with pytest.raises(routing.RoutingError, match="did not answer in time"):
         routing.load_network("Testville")
+
+
+@pytest.mark.parametrize("osmnx_timeout", [None, 180, 600, 40])
+def test_overpass_has_time_to_queue_a_query_and_run_it(server, monkeypatch, osmnx_timeout):
+    waits, request = [], requests.request
+    monkeypatch.setattr(ox.settings, "requests_timeout", osmnx_timeout)
+    monkeypatch.setattr(requests, "request", lambda *a, **k: waits.append(k["timeout"]) or request(*a, **k))
+    download.fetch(download.Request(point=(-30, -70)))
+    [asked] = server.asked("overpass")
+    assert waits[-1] > 15 + int(re.search(r"timeout:(\d+)", asked["data"])[1])
 
 
 def test_offline_an_unknown_town_lists_the_known_ones(folders, waits):

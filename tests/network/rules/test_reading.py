@@ -1,5 +1,7 @@
 """OpenStreetMap's conventions for restrictions, barriers, ferries and access, from a file to a route."""
 
+from itertools import pairwise
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -16,6 +18,7 @@ from tests.network.testville import at
 DETOUR = {1: [10, 11], 5: [11, 21, 24, 14], 6: [14, 15]}
 DIRECT = {**DETOUR, 2: [11, 12, 13, 14]}
 IN_THREE = {**DETOUR, 2: [11, 12], 3: [13, 12], 4: [13, 14]}
+ONE_WAY = {**STREET, "oneway": "yes"}
 SHORT, LONG = metres(10, 11, 12, 13, 14, 15), metres(10, 11, 21, 24, 14, 15)
 
 
@@ -48,6 +51,11 @@ def stopped_modes(load, content):
         ("restriction=no_right_turn_on_red", ""),
         ("restriction:conditional=no_straight_on~@~(Mo-Su~00:00-24:00)", "drive bike"),
         ("restriction:conditional=no_straight_on~@~(weight>7.5)", ""),
+        ("restriction:conditional=no_straight_on~@~(Mo-Fr);~no_straight_on~@~(Sa,Su)", "drive bike"),
+        ("restriction:conditional=no_straight_on~@~(Sa~10:00-12:00);~no_straight_on~@~24/7", "drive bike"),
+        ("restriction:conditional=no_straight_on~@~06:00-22:00;no_straight_on~@~22:00-06:00", "drive bike"),
+        ("restriction:conditional=no_straight_on~@~(Mo-Fr);~no_straight_on~@~(Su)", ""),
+        ("restriction:conditional=no_straight_on~@~(Mo-Su;~PH~off)", ""),
         ("restriction=no_straight_on restriction:conditional=none~@~(22:00-06:00)", "drive bike"),
     ],
 )
@@ -55,8 +63,17 @@ def test_whom_a_restriction_binds(load, relation_tags, stopped):
     assert stopped_modes(load, osm(DIRECT, [restriction(relation_tags, 1, 11, 2)])) == stopped
 
 
-def test_a_ban_at_some_hours_is_a_warning(load):
-    hours = "restriction:conditional=no_straight_on~@~(Mo-Fr~07:00-09:00;~Sa~10:00-12:00)"
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        "no_straight_on @ (Mo-Fr 07:00-09:00; Sa 10:00-12:00)",
+        "no_straight_on @ Mo-Fr 07:00-09:00; Sa 10:00-12:00",
+        "no_straight_on @ (Mo-Fr 07:00-09:00); no_straight_on @ (Sa 10:00-12:00)",
+        "no_straight_on @ (weight>7); no_straight_on @ Mo-Fr 07:00-09:00; no_straight_on @ Sa 10:00-12:00",
+    ],
+)
+def test_a_ban_at_some_hours_is_a_warning(load, conditions):
+    hours = f"restriction:conditional={conditions.replace(' ', '~')}"
     town = load(osm(DIRECT, [restriction(hours, 1, 11, 2)]))
     assert goes_straight(town)
     (warning,) = best_route(town, 10, 15).rule_warnings("It")
@@ -85,6 +102,50 @@ def test_via_ways_in_any_order_and_direction(load, via):
     assert goes_straight(town, 15, 10)
     assert best_route(town, 10, 14).length == pytest.approx(metres(10, 11, 12, 13, 14))
     assert best_route(town, at(1, 1.5), 15).length < metres(11, 15)
+
+
+@pytest.mark.parametrize("via", [[2], [2, 3], [2, 3, 4]])
+def test_two_u_turns_do_not_undo_a_ban_through_ways(load, via):
+    """Stubs make each node a junction, at which a car may turn round. The way round is longer than doing so."""
+    last = 11 + len(via)
+    ways = {1: [10, 11], 5: [11, 61, last + 50, last], 6: [last, last + 1]}
+    ways |= {way: [way + 9, way + 10] for way in via}
+    ways |= {100 + node: ([node - 10, node], ONE_WAY) for node in range(11, last + 1)}
+    town = load(osm(ways, [restriction("no_straight_on", 1, via, 6)]))
+    assert best_route(town, 10, last + 1).length == pytest.approx(
+        metres(10, 11, 61, last + 50, last, last + 1)
+    )
+
+
+def test_one_u_turn_on_a_via_way_is_still_allowed(load):
+    ways = {1: [10, 11], 2: [11, 12], 3: [12, 13], 4: [12, 2], 5: [11, 21]}
+    bans = [restriction("no_straight_on", 1, [2], 3), restriction("no_left_turn", 1, 11, 5)]
+    assert best_route(load(osm(ways, bans)), 10, 21).nodes == [10, 11, 12, 11, 21]
+
+
+@pytest.mark.parametrize("loop", [{3: [22, 32, 33, 23, 22]}, {3: [22, 32, 33], 4: [33, 23, 22]}])
+@pytest.mark.parametrize("oneway", ["yes", "no"])
+def test_a_ban_whose_via_ways_form_a_loop(load, loop, oneway):
+    ways = {
+        1: [12, 22],
+        2: [22, 21],
+        **{way: (nodes, {**STREET, "oneway": oneway}) for way, nodes in loop.items()},
+    }
+    ways |= {9: [12, 92, 91, 21], 7: ([2, 12], ONE_WAY), 8: ([21, 20], ONE_WAY)}
+    bans = [restriction("no_left_turn", 1, 22, 2), restriction("no_right_turn", 1, list(loop), 2)]
+    assert best_route(load(osm(ways, bans[:1])), 12, 21).length == pytest.approx(
+        metres(12, 22, 32, 33, 23, 22, 21)
+    )
+    town = load(osm(ways, bans))
+    assert (town.rules.restriction_count, town.rules.malformed) == (2, 0)
+    assert best_route(town, 12, 21).length == pytest.approx(metres(12, 92, 91, 21))
+
+
+def test_the_ban_in_oslo_that_two_u_turns_undid(roads):
+    town = routing.load_network(roads / "osm" / "oslo-east.osm.pbf")
+    route = best_route(town, (59.9271354, 10.7770861), (59.9271867, 10.7768202))
+    steps = list(pairwise(route.nodes))
+    assert len(steps) == len(set(steps))
 
 
 def test_a_prescribed_run_of_ways_must_be_followed_to_its_end(load):
@@ -176,6 +237,47 @@ def test_each_side_of_a_barrier_is_reached_from_its_own_end(load):
 )
 def test_destination_only_streets_are_not_for_through_traffic(load, access, stopped):
     assert stopped_modes(load, osm({**DETOUR, 2: (DIRECT[2], {**STREET, **tags(access)})})) == stopped
+
+
+@pytest.mark.parametrize(
+    ("way_tags", "forward", "backward"),
+    [
+        ("highway=residential motor_vehicle=no motorcar:forward=yes", "drive bike walk", "bike walk"),
+        ("highway=residential access=no access:backward=yes", "", "drive bike walk"),
+        ("highway=residential motorcar=no vehicle:forward=yes", "bike walk", "bike walk"),
+        ("highway=residential motor_vehicle=no motor_vehicle:forward=destination", "bike walk", "bike walk"),
+        ("highway=residential vehicle:backward=destination", "drive bike walk", "walk"),
+        ("highway=residential oneway=yes bicycle:backward=yes", "drive bike walk", "bike walk"),
+        ("highway=motorway bicycle=yes", "drive bike", ""),
+        ("highway=motorway foot=yes", "drive walk", "walk"),
+        ("highway=motorway access=yes", "drive", ""),
+        ("highway=cycleway motor_vehicle=yes", "drive bike", "drive bike"),
+        ("highway=cycleway motor_vehicle=yes motorcar=no", "bike", "bike"),
+        ("highway=cycleway motorcar:backward=yes", "bike", "drive bike"),
+        ("highway=steps motor_vehicle=yes", "walk", "walk"),
+        ("highway=platform", "walk", "walk"),
+        ("railway=platform", "walk", "walk"),
+        ("public_transport=platform bicycle=yes", "bike walk", "bike walk"),
+        ("highway=residential smoothness=impassable", "walk", "walk"),
+        ("highway=residential access=restricted", "", ""),
+        ("highway=residential oneway=reversible", "walk", "walk"),
+        ("highway=residential oneway=reversible oneway:bicycle=no", "bike walk", "bike walk"),
+        ("route=shuttle_train", "drive", "drive"),
+        ("route=shuttle_train railway=rail bicycle=yes", "drive bike", "drive bike"),
+    ],
+)
+def test_who_may_use_a_way(load, way_tags, forward, backward):
+    content = osm({**DETOUR, 2: (DIRECT[2], tags(way_tags))})
+    towns = {mode: load(content, mode=mode) for mode in ("drive", "bike", "walk")}
+    for ends, modes in (((10, 15), forward), ((15, 10), backward)):
+        assert " ".join(mode for mode, town in towns.items() if goes_straight(town, *ends)) == modes
+
+
+@pytest.mark.parametrize(("side", "origin", "first"), [("forward", 10, 11), ("backward", 15, 14)])
+def test_a_street_that_is_destination_only_one_way_is_entered_that_way(load, side, origin, first):
+    town = load(osm({**DETOUR, 2: (DIRECT[2], {**STREET, f"access:{side}": "destination"})}))
+    route = best_route(town, origin, at(1, 2.5))
+    assert (route.nodes, route.violations) == ([origin, first], [])
 
 
 def test_a_trip_may_use_the_zone_that_holds_an_end(load):

@@ -35,7 +35,7 @@ def read(file: NetworkFile, reading: Reading) -> Town:
     document = _document(file)
     if "elements" in document:
         reading.refuse_columns("OpenStreetMap data")
-        return town_from_reply(reading.name, document, reading.mode)
+        return town_from_reply(reading.name, document, reading.mode, reading.release)
     if isinstance(document.get("error"), Mapping):
         raise RoutingError(
             f"{reading.name} holds a server's error, {quoted(document['error'].get('message'))}; download it again."

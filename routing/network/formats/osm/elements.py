@@ -33,7 +33,7 @@ class OsmData:
         self.node_tags: dict[int, tags.Tags] = {}
         self.member_tags: dict[int, tags.Tags] = {}  # for ways that outline a square or make up a ferry
         self.has_turn_data = False
-        self._relations: dict[int, Relation] = {}
+        self.relations: dict[int, Relation] = {}
         self._service_roads: dict[int, Way] = {}
         self._closed: set[int] = set()
         self._deleted: set[int] = set()
@@ -61,7 +61,7 @@ class OsmData:
             ids = defaultdict(list)
             for member in members:
                 ids[member.type, member.role].append(member.id)
-            self._relations[relation_id] = Relation(
+            self.relations[relation_id] = Relation(
                 id=relation_id,
                 tags=relation_tags,
                 from_ways=ids["w", "from"],
@@ -95,7 +95,7 @@ class OsmData:
             self.locations,
             self.mode,
             node_tags=self.node_tags,
-            relations=list(self._relations.values()) if self.has_turn_data else None,
+            relations=list(self.relations.values()) if self.has_turn_data else None,
             side_ways=side_ways,
             closed_ways=self._closed | (self._service_roads.keys() - {way.id for way in side_ways}),
         )
@@ -113,7 +113,7 @@ class OsmData:
 
     def _side_ways(self) -> list[Way]:
         """The service roads that a restriction leads into."""
-        named = {way for relation in self._relations.values() for way in relation.to_ways}
+        named = {way for relation in self.relations.values() for way in relation.to_ways}
         return [self._service_roads[way] for way in sorted(named & self._service_roads.keys())]
 
     def _connect_ferries(self) -> None:

@@ -9,11 +9,12 @@ import osmium
 
 from routing.network.formats.columns import Reading
 from routing.network.formats.file import NetworkFile
+from routing.network.formats.osm.earlier_releases import osm_data
 from routing.network.formats.osm.elements import LINE_KEYS, Member, OsmData
 from routing.network.town import Town
 from routing.support.errors import RoutingError, first_line
 
-_WAY_KEYS = (*LINE_KEYS, "man_made")
+_WAY_KEYS = (*LINE_KEYS, "man_made", "public_transport")
 _DELETED_ELEMENT = re.compile(
     rb"""<(node|way|relation)(?=\s)(?=[^<>]*\s(?:action\s*=\s*["']delete|visible\s*=\s*["']false))"""
     rb"""[^<>]*?\sid\s*=\s*["'](-?\d{1,18})"""
@@ -32,7 +33,7 @@ def _read(file: NetworkFile, reading: Reading, file_format: str, deleted: set[tu
     reading.refuse_columns("OpenStreetMap data")
     source = osmium.io.File(str(file.path.resolve()), file_format)
     name = reading.name
-    data = OsmData(name, reading.mode)
+    data = osm_data(name, reading.mode, reading.release)
     try:
         # Two passes, because Overpass and editors write ways before nodes, or with negative ids.
         _read_ways_and_relations(source, data, deleted)

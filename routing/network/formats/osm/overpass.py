@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from routing.network.formats.osm.earlier_releases import osm_data
 from routing.network.formats.osm.elements import Member, OsmData
 from routing.network.town import Town
 from routing.support.errors import RoutingError, quoted
@@ -12,14 +13,14 @@ MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
 _LARGEST_ID = 1 << 62  # ids from here up stand for points that `out geom` gave without one
 
 
-def town_from_reply(name: str, reply: Mapping[str, Any], mode: str) -> Town:
+def town_from_reply(name: str, reply: Mapping[str, Any], mode: str, release: str | None = None) -> Town:
     if reports_failure(reply):
         raise RoutingError(
             f"{name} holds only part of its area, as Overpass reported {quoted(reply['remark'], 120)}; "
             "download it again."
         )
     try:
-        data = read_elements(name, reply["elements"], mode)
+        data = read_elements(name, reply["elements"], mode, release)
     except MALFORMED:
         raise RoutingError(
             f"{name} is not a whole Overpass reply; download it again, with `out body` or `out geom`."
@@ -32,7 +33,7 @@ def reports_failure(reply: Mapping[str, Any]) -> bool:
     return "remark" in reply and not str(reply["remark"]).startswith("runtime remark")
 
 
-def read_elements(name: str, elements: Iterable[Element], mode: str) -> OsmData:
+def read_elements(name: str, elements: Iterable[Element], mode: str, release: str | None = None) -> OsmData:
     """Raises one of `MALFORMED` if an element is not as Overpass writes it."""
     by_type: dict[str, dict[int, Element]] = {"node": {}, "way": {}, "relation": {}}
     for element in elements:
@@ -42,7 +43,7 @@ def read_elements(name: str, elements: Iterable[Element], mode: str) -> OsmData:
             seen[number] = {**seen[number], **element} if number in seen else element
     nodes, ways, relations = by_type.values()
 
-    data = OsmData(name, mode)
+    data = osm_data(name, mode, release)
     drawn = _DrawnPoints()
     for number, relation in relations.items():
         members = (

@@ -83,12 +83,14 @@ def town_from_ways(
     passages = {node: barriers.passage(node_tags[node], mode) for node in node_tags if node in position}
     blocked = [node for node, passage in passages.items() if passage == "no"]
     is_ferry = np.array([tags.is_ferry(way.tags) for way in ways], bool)
-    is_local = np.array([tags.access(way.tags, mode) == "destination" for way in ways], bool)
+    is_local = np.array(
+        [[tags.access(way.tags, mode, side) == "destination" for side in tags.SIDES] for way in ways], bool
+    ).reshape(-1, 2)
 
     # Rules hold for whole edges, so an edge ends wherever one starts to hold.
     turning = [turn.nodes[at] for turn in reading.turns if not _bans_u_turn(turn) for at in (1, -2)]
     is_junction = find_junctions(segments, len(ids)) | np.isin(ids, [*junctions, *blocked, *turning])
-    for way_values in (is_ferry, is_local):
+    for way_values in (is_ferry, np.logical_or(*is_local.T), np.logical_and(*is_local.T)):
         is_junction |= where_ways_differ(segments, way_values, len(ids))
     limits.check_count(int(is_junction[np.unique(segments.tail)].sum()), limits.MAX_JUNCTIONS, "junctions")
     order, starts = chain(segments, is_junction)
@@ -117,7 +119,7 @@ def town_from_ways(
             for junction in np.flatnonzero(np.isin(ids[kept], blocked)).tolist()
         ),
         destination_only=edges.with_any(
-            is_local[way] | np.isin(tail, local_gates) | np.isin(head, local_gates)
+            is_local[way, segments.backward] | np.isin(tail, local_gates) | np.isin(head, local_gates)
         ),
         ferries=edges.with_any(is_ferry[way]),
     )
@@ -152,7 +154,7 @@ def _speeds(way: Way, locations: Locations, mode: str) -> list[tuple[float, bool
         metres = distances_along(np.array([locations[node] for node in way.nodes]))[-1]
         if metres > 0:
             return [(metres / seconds * 3.6, False)] * 2
-    return [tags.way_speed(way.tags, mode, side) for side in ("forward", "backward")]
+    return [tags.way_speed(way.tags, mode, side) for side in tags.SIDES]
 
 
 def _parts(ways: Sequence[Way], edges: _Edges, length: Array) -> Parts:

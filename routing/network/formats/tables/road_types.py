@@ -19,9 +19,12 @@ _OTHER_FEATURES = (
     *("railway", "waterway", "barrier", "power", "aerialway", "aeroway", "natural"),
     *("boundary", "building", "landuse", "leisure", "man_made"),
 )
+_NEVER_ROADS = ("railway", "waterway")
+_TRAVELLERS = ("access", "vehicle", "motor_vehicle", "motorcar", "bicycle", "foot")
 ACCESS_KEYS = (
-    *("highway", "access", "vehicle", "motor_vehicle", "motorcar", "bicycle", "foot"),
-    *("service", "area", "motorroad", "route", "railway", "waterway"),
+    *_TRAVELLERS,
+    *(f"{traveller}:{side}" for traveller in _TRAVELLERS for side in tags.SIDES),
+    *("highway", "service", "area", "motorroad", "smoothness", "route", "railway", "waterway"),
 )
 _CLEAR_KINDS = {
     *OSM_KINDS,
@@ -167,7 +170,7 @@ def choose_edges(edges: Sequence[Mapping[str, Any]], reading: Reading, notes: li
     """As `choose_lines`, for a graph: whoever made it chose its roads, unless the user names a mode."""
     faults = []
     on_foot: Counter[str] = Counter()
-    keys = ACCESS_KEYS if reading.asked_mode else ("highway", "railway", "waterway", "vehicle")
+    keys = ACCESS_KEYS if reading.asked_mode else ("highway", "route", "railway", "waterway", "vehicle")
     for data in edges:
         values = tuple([as_text(data[key]) if key in data else "" for key in keys])
         fault, for_walkers = _edge_fault(keys, values, reading.asked_mode)
@@ -188,8 +191,8 @@ def _edge_fault(keys: tuple[str, ...], values: tuple[str, ...], mode: str | None
     """Why the edge is left out, and what kind of path it is if it is kept only for want of a mode."""
     row = {key: value for key, value in zip(keys, values, strict=True) if value}
     kinds = [kind for kind in row.pop("highway", "").split(";") if kind]
-    is_line_feature = row.keys() & {"railway", "waterway"} and not kinds
-    if NOT_A_ROAD in kinds or is_line_feature:
+    is_line_feature = row.keys() & _NEVER_ROADS and not kinds
+    if (NOT_A_ROAD in kinds or is_line_feature) and not _is_passage(row):
         return "not roads", ""
     if mode is None:
         return "closed" * (row.get("vehicle") == "no"), next(
@@ -202,11 +205,16 @@ def _edge_fault(keys: tuple[str, ...], values: tuple[str, ...], mode: str | None
 
 def _fault(row: Row, mode: str) -> str:
     """Why the row is left out; "" if it is not."""
-    if tags.is_ferry(row) or "highway" in row:
-        if row.get("highway") == NOT_A_ROAD and not tags.is_ferry(row):
+    if _is_passage(row) or "highway" in row:
+        if row.get("highway") == NOT_A_ROAD and not _is_passage(row):
             return "not roads"
         return "" if tags.is_open(row, mode) else f"not open to {mode} on"
     return "" if tags.has_access(row, mode) else f"not open to {mode} on"
+
+
+def _is_passage(row: Row) -> bool:
+    """Whether it can be travelled though it is no road."""
+    return tags.is_ferry(row) or tags.is_platform(row)
 
 
 def _chosen(faults: list[str], what: str, notes: list[str]) -> list[bool]:
@@ -225,7 +233,9 @@ def _write(table: Table, kinds: Sequence[str], source: str) -> None:
             row["route"] = "ferry"
         elif kind:
             row["highway"] = kind
-        elif is_general or tags.is_yes(row.get("railway", "")) or tags.is_yes(row.get("waterway", "")):
+        elif not _is_passage(row) and (
+            is_general or any(tags.is_yes(row.get(key, "")) for key in _NEVER_ROADS)
+        ):
             row["highway"] = NOT_A_ROAD
 
 
