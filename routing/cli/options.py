@@ -2,14 +2,17 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from routing.network.formats.columns import HELP as COLUMNS_HELP
 from routing.solve.options import OPTIONS
+from routing.support.errors import RoutingError
+from routing.support.files import check_writable
 from routing.support.options import Option
 
 Command = Callable[..., Any]
@@ -29,7 +32,20 @@ def list_items(given: list[str] | None) -> list[str]:
     return list(dict.fromkeys(item.strip() for text in given or () for item in text.split(",")))
 
 
-def with_options(names: Collection[str], **changes: dict[str, Any]) -> Callable[[Command], Command]:
+def check_outputs(inputs: list[str], paths: list[Path | None]) -> None:
+    taken = {Path(each).resolve() for each in inputs}
+    for path in filter(None, paths):
+        check_writable(path)
+        if path.resolve() in taken:
+            raise RoutingError(
+                f"{path} is named twice, so it would be overwritten; give each file its own name."
+            )
+        taken.add(path.resolve())
+
+
+def with_options(
+    names: Collection[str], declared: Mapping[str, Option] = OPTIONS, **changes: dict[str, Any]
+) -> Callable[[Command], Command]:
     """Puts a flag for each name in place of the command's parameter `given`, which then gets their values.
 
     `changes` override a declaration's fields, such as its `summary`, for this command alone.
@@ -45,7 +61,7 @@ def with_options(names: Collection[str], **changes: dict[str, Any]) -> Callable[
         for parameter in inspect.signature(command).parameters.values():
             if parameter.name == "given":
                 parameters += [
-                    _parameter(name, replace(OPTIONS[name], **changes.get(name, {}))) for name in names
+                    _parameter(name, replace(declared[name], **changes.get(name, {}))) for name in names
                 ]
             else:
                 parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))

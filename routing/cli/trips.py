@@ -1,22 +1,18 @@
 """`qroute route` and `qroute qubo`."""
 
 import secrets
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from routing.cli.console import say, status_line
-from routing.cli.options import Columns, Mode, Network, list_flag, list_items, with_options
+from routing.cli.console import interrupts, say, status_line
+from routing.cli.options import Columns, Mode, Network, check_outputs, list_flag, list_items, with_options
 from routing.samplers.catalog import SOLVERS
 from routing.solve.options import OPTIONS, Options
 from routing.support.errors import RoutingError, check_choice
-from routing.support.files import check_writable, picture_format, write_text
+from routing.support.files import picture_format, write_text
 
 if TYPE_CHECKING:
     from routing.comparison.result import Result
@@ -71,7 +67,7 @@ def route(
         raise RoutingError("--model writes one solver's model; name one solver, or leave --model out.")
     check_choice("unit", units, ("km", "miles"))
     miles = units == "miles"
-    _check_outputs(network, [map_file, geojson, gpx, model])
+    check_outputs([network], [map_file, geojson, gpx, model])
     is_html_map = map_file is not None and not picture_format(map_file)  # only that replays the anneal
     trips = _plan(
         settings, network=network, mode=mode, columns=columns, origin=origin, destination=destination
@@ -119,7 +115,7 @@ def qubo(
     options = Options(**given)
     if penalty is not None and not 0 < penalty < float("inf"):
         raise RoutingError(f"The penalty is {penalty:g}; give a number above zero.")
-    _check_outputs(network, [out])
+    check_outputs([network], [out])
     [trip] = _plan(
         [options], network=network, mode=mode, columns=columns, origin=origin, destination=destination
     )
@@ -155,17 +151,6 @@ def _write_map(path: Path, results: list["Result"], *, miles: bool) -> None:
         write_text(path, offline_map(results, miles=miles))
 
 
-def _check_outputs(network: str, paths: list[Path | None]) -> None:
-    taken = {Path(network).resolve()}
-    for path in filter(None, paths):
-        check_writable(path)
-        if path.resolve() in taken:
-            raise RoutingError(
-                f"{path} is named twice, so it would be overwritten; give each file its own name."
-            )
-        taken.add(path.resolve())
-
-
 def _plan(
     settings: list[Options],
     *,
@@ -199,7 +184,7 @@ def _solve_each(
 
     results: list[Result] = []
     failures: dict[str, str] = {}
-    with status_line() as update, _interrupts() as interrupted:
+    with status_line() as update, interrupts() as interrupted:
 
         def show_progress(prefix: str, now: "Progress") -> None:
             update(prefix + words.progress(now, trips[0].unit, miles=miles))
@@ -216,20 +201,3 @@ def _solve_each(
                     raise
                 failures[options.solver_name] = str(error)
     return results, failures
-
-
-@contextmanager
-def _interrupts() -> Iterator[Callable[[], bool]]:
-    """The first Ctrl-C asks for the best route so far; the second quits."""
-    asked = threading.Event()
-
-    def on_interrupt(*_: object) -> None:
-        if asked.is_set():
-            raise KeyboardInterrupt
-        asked.set()
-
-    before = signal.signal(signal.SIGINT, on_interrupt)
-    try:
-        yield asked.is_set
-    finally:
-        signal.signal(signal.SIGINT, before)

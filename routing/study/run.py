@@ -14,8 +14,7 @@ from typing import Any
 from routing.network.town import Town
 from routing.solve import estimate
 from routing.solve.options import Options
-from routing.study.inputs.sheet import read_trips
-from routing.study.inputs.trips import RandomTrips, Request, check_random_trips
+from routing.study.inputs.trips import RandomTrips, Request, check_random_trips, read_trips
 from routing.study.reporting.exports import write_routes, write_table
 from routing.study.reporting.summary import summarise
 from routing.study.running.backlog import Backlog

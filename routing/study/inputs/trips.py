@@ -3,14 +3,17 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
+from routing.network import trip_sheet
 from routing.network.connectivity import core, legal_core
 from routing.network.town import Town
 from routing.support.arrays import Array
 from routing.support.errors import RoutingError, quoted
 
 MAX_RANDOM_TRIPS = 1_000_000
+MAX_FILE_TRIPS = 100_000
 
 
 class Request(NamedTuple):
@@ -40,6 +43,15 @@ class RandomTrips:
             step = 1 + _draw("destination", self.seed, number, len(junctions) - 1)
             second = (first + step) % len(junctions)
             yield Request(number, f"node:{ids[junctions[first]]}", f"node:{ids[junctions[second]]}")
+
+
+def read_trips(path: Path, town: Town) -> list[Request]:
+    """A row that cannot be read is kept, with its fault."""
+    rows = trip_sheet.read_rows(path, trip_sheet.read_text(path, town), MAX_FILE_TRIPS)
+    return [
+        Request(number, row.origin, row.destination, row.name, row.fault)
+        for number, row in enumerate(rows, 1)
+    ]
 
 
 def check_random_trips(town: Town, count: int, *, turn_rules: bool) -> None:

@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 
 from routing import RoutingError
+from routing.network import trip_sheet
 from routing.network.connectivity import core
 from routing.solve.options import Options
-from routing.study.inputs import decoding, sheet
+from routing.study.inputs import trips
 from routing.study.inputs.trips import Request
 from routing.study.run import run_study
 from tests.network.answers import as_graph
@@ -19,7 +20,7 @@ PLAIN = HEADER + "Peñuelas,-29.9,-71.25,-29.91,-71.5\n"
 def read(tmp_path, la_serena):
     def read(content):
         (tmp_path / "in.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-        return sheet.read_trips(tmp_path / "in.csv", la_serena)
+        return trips.read_trips(tmp_path / "in.csv", la_serena)
 
     return read
 
@@ -85,8 +86,8 @@ def test_a_bad_row_spoils_no_other(read):
     ],
 )
 def test_files_that_cannot_be_read(read, monkeypatch, content, phrase):
-    monkeypatch.setattr(sheet, "MAX_TRIPS", 3)
-    monkeypatch.setattr(decoding, "MAX_BYTES", 200)
+    monkeypatch.setattr(trips, "MAX_FILE_TRIPS", 3)
+    monkeypatch.setattr(trip_sheet, "MAX_BYTES", 200)
     with pytest.raises(RoutingError, match=phrase):
         read(content)
 

@@ -1,20 +1,22 @@
-"""A user's trips, from a CSV file as a spreadsheet saves it."""
+"""A user's trips, from a CSV file as a spreadsheet saves it. Studies and traffic both read it."""
 
 import csv
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from routing.network.places.coordinates import checked_point, require_point
 from routing.network.places.snap import MAX_LINK_LENGTH
 from routing.network.text import tidy, words
 from routing.network.town import Town
-from routing.study.inputs.decoding import read_text
-from routing.study.inputs.trips import Request
+from routing.support.encodings import decode
 from routing.support.errors import RoutingError, quoted
 
-MAX_TRIPS = 100_000
+MAX_BYTES = 20_000_000
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_TITLE_LINES = 50
 _MAX_RECORD_LINES = 50
 _MAX_CELL = 300
@@ -26,7 +28,7 @@ _SIDES = {
     "destination": "to|destination|dest|end|target|dst|dropoff|d|2",
 }
 _PARTS = {"latitude": "lat|latitude|y", "longitude": "lon|lng|long|longitude|x"}
-_PLACE = "node|nodeid|id|street|place|address|point|location|coordinates|latlon"
+_PLACE = "node|nodeid|zone|zoneid|taz|id|street|place|address|point|location|coordinates|latlon"
 _HEADINGS = {
     **{
         f"{side} {part}": f"({side_words})({part_words})|({part_words})({side_words})"
@@ -36,7 +38,20 @@ _HEADINGS = {
     **{side: f"(?=..)({side_words})({_PLACE})?" for side, side_words in _SIDES.items()},
     "name": "(trip|route)?(name|label)",
     "id": "(trip|route)(id)?|id",
+    "cars": "(n|no|num|number)?(of)?(cars?|vehicles?|vehs?|trips|demand|flow|volume|count)((per|an)?(hour|hr|h))?|vph",
 }
+_log = logging.getLogger("routing")
+
+
+class Row(NamedTuple):
+    """Ends are written as `qroute route` takes them. `fault` says why the row cannot be read."""
+
+    line: int
+    origin: str = ""
+    destination: str = ""
+    name: str = ""
+    cars: str | None = None  # as written; None if no column holds them
+    fault: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,25 +62,47 @@ class _Header:
     columns: dict[str, int]
 
 
-def read_trips(path: Path, town: Town) -> list[Request]:
-    """A row that cannot be read is kept, with its fault."""
-    text = read_text(path, [name for names in town.parts.names for name in names])
+def read_text(path: Path, town: Town) -> str:
+    """The town's street names help to tell one code page from another."""
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise RoutingError(
+            f"Cannot read {path}: {error.strerror or error}; check the path of the file of trips."
+        ) from None
+    if len(data) > MAX_BYTES:
+        raise RoutingError(
+            f"{path} is over the limit of {MAX_BYTES // 10**6} MB; split it into smaller files."
+        )
+    if data.startswith(_WORKBOOKS):
+        raise RoutingError(f"{path} is a workbook or an archive; save its sheet as CSV.")
+    text, code_page = decode(data, [name for names in town.parts.names for name in names])
+    if code_page:
+        _log.info(
+            "%s is not UTF-8, so it is read as %s; if names look wrong, save it as CSV UTF-8.",
+            path,
+            code_page,
+        )
+    return text
+
+
+def read_rows(path: Path, text: str, most: int) -> list[Row]:
+    """The trips in a file's text. A row that cannot be read is kept, with its fault."""
     lines = re.split(r"\r*\n|\r", text.replace("\0", "").rstrip("\x1a"))
     if not any(map(str.strip, lines)):
         raise RoutingError(f"{path} is empty; write a header, such as from,to, and a row for each trip.")
     header = _find_header(path, lines)
-    trips: list[Request] = []
+    rows: list[Row] = []
     for line, cells in _records(lines, header):
         if cells is not None and _is_decoration(cells, header):
             continue
-        if len(trips) == MAX_TRIPS:
-            raise RoutingError(
-                f"{path} has over the limit of {MAX_TRIPS:,} trips; split it into smaller files."
-            )
-        trips.append(_request(len(trips) + 1, line, cells, header))
-    if not trips:
+        if len(rows) == most:
+            raise RoutingError(f"{path} has over the limit of {most:,} trips; give fewer at a time.")
+        rows.append(_row(line, cells, header))
+    if not rows:
         raise RoutingError(f"{path} has a header but no trips; add a row for each trip.")
-    return trips
+    return rows
 
 
 def _find_header(path: Path, lines: list[str]) -> _Header:
@@ -73,7 +110,7 @@ def _find_header(path: Path, lines: list[str]) -> _Header:
     for line in range(min(len(lines), _MAX_TITLE_LINES)):
         for separator in _SEPARATORS:
             cells, taken = _split(lines[line : line + 3], separator)
-            columns = _columns(cells or [])
+            columns = columns_of(cells or [])
             if cells and not _missing(columns):
                 roles = [_role(cell) for cell in cells]
                 if doubled := [role for role in columns if " " in role and roles.count(role) > 1]:
@@ -93,8 +130,8 @@ def _role(heading: str) -> str | None:
     return next((role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, letters)), None)
 
 
-def _columns(cells: list[str]) -> dict[str, int]:
-    """The first column of each role."""
+def columns_of(cells: list[str]) -> dict[str, int]:
+    """The first column of each role, such as "origin", "origin latitude" or "cars", among these headings."""
     return {role: column for column, cell in reversed(list(enumerate(cells))) if (role := _role(cell))}
 
 
@@ -140,14 +177,9 @@ def _is_decoration(cells: list[str], header: _Header) -> bool:
     )
 
 
-def _request(number: int, line: int, cells: list[str] | None, header: _Header) -> Request:
+def _row(line: int, cells: list[str] | None, header: _Header) -> Row:
     if cells is None:
-        return Request(
-            number,
-            origin="",
-            destination="",
-            fault=f"Line {line} has a stray quotation mark; remove or double it.",
-        )
+        return Row(line, fault=f"Line {line} has a stray quotation mark; remove or double it.")
     row = {
         role: cells[column][: MAX_LINK_LENGTH if role in _SIDES else _MAX_CELL]  # an end may be a map link
         for role, column in header.columns.items()
@@ -159,9 +191,10 @@ def _request(number: int, line: int, cells: list[str] | None, header: _Header) -
             raise RoutingError(
                 f"There are more cells than headings; quote any cell that holds {header.separator!r}."
             )
-        return Request(number, _end(row, "origin"), _end(row, "destination"), name)
+        cars = _unwrapped(row.get("cars", "")) if "cars" in header.columns else None
+        return Row(line, _end(row, "origin"), _end(row, "destination"), name, cars)
     except RoutingError as error:
-        return Request(number, origin="", destination="", name=name, fault=f"Line {line}: {error}")
+        return Row(line, name=name, fault=f"Line {line}: {error}")
 
 
 def _end(row: dict[str, str], side: str) -> str:
