@@ -16,4 +16,4 @@ else:  # Streamlit is starting its server
 
     from routing.page import server
 
-    app = st.App(__file__, routes=server.routes(), lifespan=server.lifespan)
+    app = st.App(__file__, routes=server.routes(), middleware=server.middleware(), lifespan=server.lifespan)

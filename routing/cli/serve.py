@@ -25,6 +25,12 @@ def app(
     host: Annotated[
         str, typer.Option(help="The address to listen on; 0.0.0.0 lets other machines in.")
     ] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Another name that visitors reach this machine by. May be repeated."
+        ),
+    ] = None,
     browser: Annotated[bool, typer.Option(help="Open the page in your browser.")] = True,
 ) -> None:
     """Serve the page."""
@@ -47,10 +53,9 @@ def app(
         "browser.serverAddress": "127.0.0.1" if host == "0.0.0.0" else host,  # or Streamlit asks the internet
         "browser.gatherUsageStats": False,
     }
-    cli.main(
-        ["run", str(shipped("app.py")), *(f"--{name}={value}" for name, value in flags.items())],
-        standalone_mode=False,
-    )
+    arguments = [f"--{name}={value}" for name, value in flags.items()]
+    arguments += [f"--server.corsAllowedOrigins={name}" for name in allow_host or ()]
+    cli.main(["run", str(shipped("app.py")), *arguments], standalone_mode=False)
 
 
 def _free_port(host: str, ports: list[int]) -> int:

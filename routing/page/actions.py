@@ -1,120 +1,104 @@
-"""What the page can ask of the server. Each action takes the visit and the page's JSON, and gives JSON or a file."""
+"""What the page can ask of the server, in any view. Each action takes the visit and the page's JSON.
+
+An action named after a view opens that view at a link. The open view may add actions of its own.
+"""
 
 import json
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from routing.comparison.result import Result
 from routing.network.places.streets import suggest
 from routing.network.rules import tags
-from routing.page import board, lessons, towns
-from routing.page.faults import ForgottenError
-from routing.page.link import read_link
-from routing.page.visits import Comparison, Visit, visit_of
-from routing.report import exports, replays, scene, words
-from routing.support.errors import RoutingError, check_choice
+from routing.page import towns
+from routing.page.jobs import stop_all
+from routing.page.screen import Asked
+from routing.page.views import DEFAULT_VIEW, VIEWS
+from routing.page.visits import Visit
+from routing.report import scene
+from routing.support.errors import check_choice
 
-Asked = dict[str, Any]
-
-_PROGRESS_SECONDS = 0.25
 _LONGEST_NAME = 300
-_EXPORTS: dict[str, Callable[[Result], str]] = {
-    "route.geojson": exports.geojson,
-    "route.gpx": exports.gpx,
-    "result.json": exports.result_json,
-    "model.json": exports.solved_model_json,
-}
 
 
-def perform(action: str, visit_name: str, asked: Asked) -> Any:
-    check_choice("action", action, _ACTIONS)
-    return _ACTIONS[action](visit_of(visit_name), asked)
-
-
-def compare(visit: Visit, asked: Asked) -> dict[str, Any]:
-    query = {str(name): str(value) for name, value in asked["link"].items()}
-    comparison = visit.compare(read_link(query), turn=int(asked["turn"]))
-    try:  # written before the solvers start, so that Dijkstra's route does not wait for them
-        return {**_board(visit, asked), "towns": board.town_list(comparison)}
+def perform(action: str, visit: Visit, asked: Asked) -> Any:
+    """Gives JSON data, or text to send as it is. Jobs start afterwards, so that the answer does not wait for them."""
+    try:
+        if action in VIEWS:
+            return open_view(visit, action, asked)
+        if action in _ACTIONS:
+            return _ACTIONS[action](visit, asked)
+        screen = visit.screen
+        check_choice("action", action, screen.actions)
+        return getattr(screen, action)(asked)
     finally:
-        visit.start(comparison)
+        visit.start_new_jobs()
+
+
+def open_view(visit: Visit, view: str, asked: Asked) -> dict[str, Any]:
+    query = {str(name): str(value) for name, value in asked["link"].items() if name != "view"}
+    if view != DEFAULT_VIEW:
+        query["view"] = view
+    visit.show(VIEWS[view].load()(visit, query), turn=int(asked["turn"]))
+    screen = visit.screen
+    return {
+        **news(visit, asked),
+        "catalog": screen.catalog(),
+        "placeKeys": screen.place_keys,
+        "towns": towns.titles([*map(str, asked.get("uploads", ())), screen.town_name]),
+    }
 
 
 def news(visit: Visit, asked: Asked) -> dict[str, Any]:
-    """Answers as soon as a run ends, and otherwise with their progress."""
-    visit.wait_for_news(asked["version"], _PROGRESS_SECONDS)
-    return _board(visit, asked)
+    # Both are read before the screen is described, so that whatever ends meanwhile is asked for again.
+    version, screen = visit.version, visit.screen
+    is_busy = any(job.is_busy for job in screen.jobs)
+    return {
+        "version": version,
+        "isBusy": is_busy,
+        "paidElsewhere": visit.paid_elsewhere(),
+        "link": screen.link,
+        "town": {"key": towns.key(screen.town), "bounds": screen.town.bounds},
+        "faults": screen.faults,
+        **screen.describe(set(asked.get("known", ()))),
+    }
+
+
+def start(visit: Visit, asked: Asked) -> None:
+    visit.start(asked["job"])
 
 
 def stop(visit: Visit, asked: Asked) -> None:
-    for run in _comparison(visit).runs:
-        if asked.get("run") in (None, run.key):
-            run.stop()
+    """One job, or all that are shown."""
+    stop_all([visit.job_with_key(asked["job"])] if asked.get("job") else visit.screen.jobs)
 
 
-def start_qpu(visit: Visit, asked: Asked) -> None:
-    visit.run_with_key(asked["run"]).start_on_qpu()
+def stay(_: Visit, __: Asked) -> None:
+    """Like any request, it shows that the page is still open."""
+
+
+def leave(visit: Visit, _: Asked) -> None:
+    visit.has_left = True
 
 
 def streets(visit: Visit, _: Asked) -> str:
-    town = _comparison(visit).link.town
+    town = visit.screen.town
 
     def build() -> str:
-        return json.dumps({"key": board.town_key(town), **scene.streets(town)}, separators=(",", ":"))
+        return json.dumps({"key": towns.key(town), **scene.streets(town)}, separators=(",", ":"))
 
     return town.derived("page streets", build)
 
 
 def suggestions(visit: Visit, asked: Asked) -> list[str]:
-    return suggest(_comparison(visit).link.town, str(asked["text"])[:_LONGEST_NAME])
-
-
-def solve_lesson(visit: Visit, asked: Asked) -> dict[str, Any]:
-    return lessons.of_solve(_result(visit, asked), miles=_comparison(visit).link.miles)
-
-
-def piece_lesson(visit: Visit, asked: Asked) -> dict[str, Any]:
-    return lessons.of_piece(_result(visit, asked), int(asked["piece"]))
-
-
-def search_replay(visit: Visit, asked: Asked) -> dict[str, Any]:
-    """Dijkstra's search of the trip that a run solved."""
-    return replays.search(_result(visit, asked).trip)
-
-
-def directions(visit: Visit, asked: Asked) -> dict[str, Any]:
-    """A run's route street by street or, with no run, Dijkstra's."""
-    comparison = _comparison(visit)
-    miles = comparison.link.miles
-    if asked.get("run"):
-        result = _result(visit, asked)
-        trip, route = result.trip, result.annealed
-    else:
-        trip, route = comparison.baselines[-1 if asked["row"] == "dijkstra-two-way" else 0]
-    return {
-        "ends": [words.place(spot, miles=miles) for spot in (trip.origin, trip.destination)],
-        "streets": words.street_rows(route, miles=miles) if route else [],
-        "total": route and [words.distance(route.length, miles=miles), words.duration(route.time)],
-    }
-
-
-def export(visit: Visit, asked: Asked) -> str:
-    if asked["file"] in _EXPORTS:
-        return _EXPORTS[asked["file"]](_result(visit, asked))
-    from routing.report.maps import offline_map  # Folium is slow to import
-
-    comparison = _comparison(visit)
-    if not comparison.results:
-        raise RoutingError("No solver has finished, so there is nothing to save; wait for one.")
-    return offline_map(comparison.results, miles=comparison.link.miles)
+    return suggest(visit.screen.town, str(asked["text"])[:_LONGEST_NAME])
 
 
 def download_town(visit: Visit, asked: Asked) -> dict[str, str]:
     check_choice("mode", asked["mode"], tags.MODES)
     visit.download_status = ""
     say = partial(setattr, visit, "download_status")
-    return {"town": towns.download(str(asked["place"])[:_LONGEST_NAME], asked["mode"], say)}
+    return towns.download(str(asked["place"])[:_LONGEST_NAME], asked["mode"], say)._asdict()
 
 
 def download_status(visit: Visit, _: Asked) -> dict[str, str]:
@@ -123,40 +107,21 @@ def download_status(visit: Visit, _: Asked) -> dict[str, str]:
 
 def upload_town(_: Visit, asked: Asked) -> dict[str, str]:
     check_choice("mode", asked["mode"], tags.MODES)
-    return {"town": towns.upload(asked["files"], asked["mode"], str(asked["columns"]))}
+    return towns.upload(asked["files"], asked["mode"], str(asked["columns"]), str(asked["browser"]))._asdict()
 
 
 _ACTIONS: dict[str, Callable[[Visit, Asked], Any]] = {
-    "compare": compare,
-    "news": news,
-    "stop": stop,
-    "start_qpu": start_qpu,
-    "streets": streets,
-    "suggestions": suggestions,
-    "solve_lesson": solve_lesson,
-    "piece_lesson": piece_lesson,
-    "search_replay": search_replay,
-    "directions": directions,
-    "export": export,
-    "download_town": download_town,
-    "download_status": download_status,
-    "upload_town": upload_town,
+    action.__name__: action
+    for action in (
+        news,
+        start,
+        stop,
+        stay,
+        leave,
+        streets,
+        suggestions,
+        download_town,
+        download_status,
+        upload_town,
+    )
 }
-
-
-def _board(visit: Visit, asked: Asked) -> dict[str, Any]:
-    version = visit.version  # read first, so that news which comes meanwhile is asked for again
-    return {**board.board(_comparison(visit), asked["knownRoutes"]), "version": version}
-
-
-def _comparison(visit: Visit) -> Comparison:
-    if not visit.comparison:
-        raise ForgottenError("The server has restarted, so the trip is being solved again.")
-    return visit.comparison
-
-
-def _result(visit: Visit, asked: Asked) -> Result:
-    _comparison(visit)
-    if not (result := visit.run_with_key(asked["run"]).result):
-        raise RoutingError("That solver has no result yet; wait for it to finish.")
-    return result

@@ -11,6 +11,10 @@ class ForgottenError(RoutingError):
     """The server has restarted, or dropped an idle visit. The page answers by sending its link again."""
 
 
+class FullError(RoutingError):
+    """The server has as many open pages as it takes. The page answers by asking again a little later."""
+
+
 def explain(error: Exception) -> str:
     if isinstance(error, RoutingError):
         return str(error)

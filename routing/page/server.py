@@ -4,6 +4,7 @@ The page's frame asks for `actions` by name and not through runs of the script, 
 for a run, nor is lost in one.
 """
 
+import asyncio
 import json
 import threading
 import webbrowser
@@ -14,22 +15,31 @@ from typing import Any
 import streamlit as st
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
+from starlette.middleware import Middleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
 from routing.network import limits
-from routing.page import start_up
-from routing.page.faults import ForgottenError, explain
+from routing.page import start_up, visits
+from routing.page.faults import ForgottenError, FullError, explain
+from routing.page.guard import Guard
+from routing.page.visits import Visit
 from routing.support.errors import RoutingError
 
-# Another site's page cannot send a header of its own here, so it can neither start a job nor spend QPU time.
 _VISIT_HEADER = "X-Qroute-Visit"
 _MOST_JSON_BYTES = 100_000
+_STATUSES: dict[type, int] = {ForgottenError: 410, FullError: 503}
+_PROGRESS_SECONDS = 0.25
+_MOST_REPORTS_PER_SECOND = 50  # to all visitors together, so that a class leaves the solvers their time
 
 
 def routes() -> list[Route]:
     return [Route(_base_path() + "/qroute/{action}", _answer, methods=["POST"])]
+
+
+def middleware() -> list[Middleware]:
+    return [Middleware(Guard)]
 
 
 @asynccontextmanager
@@ -53,21 +63,32 @@ def _base_path() -> str:
 
 
 async def _answer(request: Request) -> Response:
-    if not (visit := request.headers.get(_VISIT_HEADER)):
+    if not (name := request.headers.get(_VISIT_HEADER)):
         return _refusal("This address is for the page alone; open the page instead.", 403)
     action = request.path_params["action"]
     try:
+        visit = visits.visit_of(name)
         if action == "upload_town":
             return await _upload(request, visit)
         _check_size(request, _MOST_JSON_BYTES, "The link is too long; open the page without it.")
-        return await run_in_threadpool(_act, action, visit, await request.json())
+        asked = await request.json()
+        if action == "news":
+            await _wait_for_news(visit, asked["version"])
+        return await run_in_threadpool(_act, action, visit, asked)
     except ClientDisconnect:
         return Response(status_code=400)
     except Exception as error:
-        return _refusal(explain(error), 410 if isinstance(error, ForgottenError) else 400)
+        return _refusal(explain(error), _STATUSES.get(type(error), 400))
 
 
-async def _upload(request: Request, visit: str) -> Response:
+async def _wait_for_news(visit: Visit, version: int) -> None:
+    """Until a job changes state, or it is time to report progress. A waiting visitor holds no thread."""
+    if news := visit.news_after(version):
+        seconds = max(_PROGRESS_SECONDS, visits.count_active() / _MOST_REPORTS_PER_SECOND)
+        await asyncio.wait([asyncio.wrap_future(news)], timeout=seconds)
+
+
+async def _upload(request: Request, visit: Visit) -> Response:
     megabytes = limits.MAX_FILE_BYTES / 1e6
     too_large = f"The upload is over the limit of {megabytes:,.0f} MB; cut it to a smaller area."
     _check_size(request, limits.MAX_FILE_BYTES, too_large)
@@ -77,11 +98,12 @@ async def _upload(request: Request, visit: str) -> Response:
             "files": {each.filename: each.file for each in uploads if each.filename},
             "mode": form.get("mode"),
             "columns": form.get("columns", ""),
+            "browser": form.get("browser", ""),
         }
         return await run_in_threadpool(_act, "upload_town", visit, asked)
 
 
-def _act(action: str, visit: str, asked: dict[str, Any]) -> Response:
+def _act(action: str, visit: Visit, asked: dict[str, Any]) -> Response:
     start_up.import_page()
     from routing.page import actions
 

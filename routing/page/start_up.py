@@ -6,6 +6,8 @@ from contextlib import suppress
 from importlib import import_module
 
 from routing.page import compiling
+from routing.page.views import DEFAULT_VIEW, VIEWS
+from routing.page.visits import Visit
 from routing.support.errors import RoutingError
 
 _importing = threading.Lock()
@@ -16,6 +18,7 @@ def import_page() -> None:
     with _importing:
         import_module("routing.page.actions")
         import_module("routing.page.document")
+        VIEWS[DEFAULT_VIEW].load()
 
 
 def warm_up() -> None:
@@ -32,6 +35,7 @@ def _load_everything() -> None:
 
     # A visit with no annealer builds all that the town keeps for any trip. The first visitor is told of any fault.
     with suppress(RoutingError):
-        actions.perform("compare", "warm-up", {"link": {"solvers": ""}, "turn": 0, "knownRoutes": []})
-        actions.perform("streets", "warm-up", {})
+        visit = Visit()
+        actions.perform(DEFAULT_VIEW, visit, {"link": {"solvers": ""}, "turn": 0})
+        actions.perform("streets", visit, {})
     compiling.load_kernels_on_two_cores()

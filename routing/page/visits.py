@@ -1,173 +1,169 @@
-"""What the server keeps for one open page: its comparison, and the runs that Back can return to."""
+"""What the server keeps for one open page: its screen, and the jobs that Back can return to."""
 
 import threading
 import time
 from collections import OrderedDict
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Hashable
+from concurrent.futures import Future
+from typing import TYPE_CHECKING, Any
 
-from routing.comparison.result import Result
-from routing.page import entries
-from routing.page.journey import TRIP_OPTIONS, Journey
-from routing.page.link import Link
-from routing.page.runs import Run, State
-from routing.report.table import Baseline
-from routing.solve.options import Options
+from routing.page.faults import ForgottenError, FullError
+from routing.page.jobs import Job, State, stop_all
 from routing.support.errors import RoutingError
 
-_ABANDONED_SECONDS = 20.0
+if TYPE_CHECKING:
+    from routing.page.screen import Screen
+
+MOST_VISITS = 200
+_AWAY_SECONDS = 20.0  # a page that waits for a job asks after it far more often
+_CLOSED_SECONDS = 180.0  # an idle page calls twice a minute, or once if its tab is hidden
 _FORGOTTEN_SECONDS = 4 * 3600.0
-_MOST_VISITS = 40
-_EARLIER_RUNS = 6  # kept beside the present ones. Those that were paid for are dropped last.
-
-
-class Row(NamedTuple):
-    entry: str
-    options: Options
-    run: Run | None
-    fault: str = ""  # why it has no run
-
-
-@dataclass
-class Comparison:
-    link: Link
-    journey: Journey
-    fault: RoutingError | None  # why Dijkstra has no route
-    baselines: list[Baseline] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
-
-    @property
-    def runs(self) -> list[Run]:
-        return [row.run for row in self.rows if row.run]
-
-    @property
-    def results(self) -> list[Result]:
-        return [run.result for run in self.runs if run.result]
+_EARLIER_JOBS = 9  # kept beside the present ones, and beside all that were paid for
 
 
 class Visit:
     def __init__(self) -> None:
-        self.comparison: Comparison | None = None
         self.version = 0  # rises whenever there is news
+        self.memory: dict[str, Any] = {}  # what must outlast one link, under the name of its view
         self.download_status = ""
         self.last_seen = time.monotonic()
+        self.has_left = False
+        self._screen: Screen | None = None
         self._turn = -1
-        self._runs: OrderedDict[tuple[Journey, Options], Run] = OrderedDict()
-        self._news = threading.Condition()
-        self._lock = threading.Lock()
+        self._jobs: OrderedDict[Hashable, Job[Any]] = OrderedDict()  # the most recently shown last
+        self._paid_links: dict[Job[Any], dict[str, str]] = {}  # where each was started
+        self._next_news: Future[None] = Future()
+        self._lock = threading.RLock()
+        self._news_lock = threading.Lock()
 
-    def compare(self, link: Link, turn: int) -> Comparison:
-        """Finds or makes a run for each row. A request that a later `turn` has overtaken changes nothing."""
-        journey = self._journey_for(link)
+    @property
+    def screen(self) -> "Screen":
+        if not self._screen:
+            raise ForgottenError("The server has restarted, so the page is being opened again.")
+        return self._screen
+
+    @property
+    def is_away(self) -> bool:
+        return self.idle_seconds > _AWAY_SECONDS
+
+    @property
+    def is_open(self) -> bool:
+        """A page that is being reloaded has left, but only for a moment."""
+        return self.idle_seconds <= (_AWAY_SECONDS if self.has_left else _CLOSED_SECONDS)
+
+    @property
+    def idle_seconds(self) -> float:
+        return time.monotonic() - self.last_seen
+
+    @property
+    def has_paid(self) -> bool:
+        return bool(self._paid_links)
+
+    def touch(self) -> None:
+        self.last_seen, self.has_left = time.monotonic(), False
+
+    def show(self, screen: "Screen", turn: int) -> None:
+        """A request that a later `turn` has overtaken changes nothing."""
         with self._lock:
-            if self.comparison and turn < self._turn:
-                return self.comparison
-            self._turn = turn
-            comparison = Comparison(link, journey, journey.fault)
-            if journey.is_complete:
-                self._fill(comparison)
-            self.comparison = comparison
-            self._forget_runs(comparison.runs)
-        self._announce()
-        return comparison
+            if turn < self._turn:
+                return
+            self._turn, self._screen = turn, screen
+            self._keep(screen.jobs)
+            self._forget_earlier_jobs(screen.jobs)
+        self.announce()
 
-    def start(self, comparison: Comparison) -> None:
-        """One run at a time, so that each has the machine to itself: the CPU's first, and the chips after them."""
-
-        def work() -> None:
-            for run in sorted(comparison.runs, key=_place_in_queue):
-                run.take_turn()
-
-        self.last_seen = time.monotonic()  # its request may have waited long for a town
-        threading.Thread(target=work, daemon=True).start()
-
-    def run_with_key(self, key: str) -> Run:
-        for run in list(self._runs.values()):
-            if run.key == key:
-                return run
-        raise RoutingError("That result is no longer kept; press “Run again”.")
-
-    def wait_for_news(self, version: int, seconds: float) -> None:
-        with self._news:
-            self._news.wait_for(lambda: self.version != version, seconds)
-
-    def _journey_for(self, link: Link) -> Journey:
+    def start_new_jobs(self) -> None:
         with self._lock:
-            latest = [self.comparison.journey] if self.comparison else []
-            known = [*latest, *(journey for journey, _ in self._runs)]
-        for journey in known:
-            if (journey.town, journey.ends) == (link.town, link.ends) and not journey.fault:
-                return journey
-        return Journey(link.town, link.ends, earlier=latest[0] if latest else None)
+            jobs = self._screen.jobs if self._screen else []
+            self._keep(jobs)
+            for job in sorted(jobs, key=lambda job: job.seconds):
+                if job.is_new and not job.is_paid:
+                    self.touch()  # its request may have waited long for a town
+                    job.start()
 
-    def _fill(self, comparison: Comparison) -> None:
-        link, journey = comparison.link, comparison.journey
-        try:
-            of_trip = {name: value for name, value in link.settings.items() if name in TRIP_OPTIONS}
-            comparison.baselines.append(journey.baseline(Options(**of_trip)))
-        except RoutingError as error:
-            comparison.fault = error
-        for entry in link.entries:
-            try:
-                options = entries.options_of(entry, link.settings)
-            except RoutingError as error:
-                comparison.rows.append(Row(entry, Options(solver=entry.split(":")[0]), None, str(error)))
-                continue
-            try:
-                baseline = journey.baseline(options)
-            except RoutingError:  # the comparison's own fault says why
-                continue
-            if not any(baseline is each for each in comparison.baselines):
-                comparison.baselines.append(baseline)
-            comparison.rows.append(Row(entry, options, self._run_for(journey, baseline, options)))
+    def start(self, key: str) -> None:
+        """For a button alone. A second press, while the first is at work, does nothing."""
+        with self._lock:
+            job = self.job_with_key(key)
+            if job.is_paid:
+                self._paid_links.setdefault(job, self.screen.link)
+            job.start()
 
-    def _run_for(self, journey: Journey, baseline: Baseline, options: Options) -> Run:
-        key = journey, options
-        if key not in self._runs:
-            self._runs[key] = Run(
-                baseline, options, on_change=self._announce, is_abandoned=self._is_abandoned
-            )
-        self._runs.move_to_end(key)
-        return self._runs[key]
+    def kept_job(self, identity: Hashable) -> Job[Any] | None:
+        """One that failed at no cost is tried again."""
+        job = self._jobs.get(identity)
+        return None if job and job.state == State.FAILED and not job.is_paid else job
 
-    def _forget_runs(self, present: list[Run]) -> None:
-        """Stops the runs that are no longer shown, and keeps the last few that finished."""
-        earlier = {key: run for key, run in self._runs.items() if run not in present}
-        for run in earlier.values():
-            run.stop()
-        finished = [key for key, run in earlier.items() if run.state == State.DONE and not run.was_stopped]
-        finished.sort(key=lambda key: earlier[key].options.solver_entry.is_metered)
-        for key in earlier.keys() - finished[-_EARLIER_RUNS:]:
-            del self._runs[key]
+    def job_with_key(self, key: str) -> Job[Any]:
+        with self._lock:
+            for job in self._jobs.values():
+                if job.key == key:
+                    return job
+        raise RoutingError("That result is no longer kept; run it again.")
 
-    def _announce(self) -> None:
-        with self._news:
+    def paid_elsewhere(self) -> list[dict[str, Any]]:
+        """Paid jobs that the screen does not show, each with the link that does. The oldest is first."""
+        with self._lock:
+            return [
+                {**job.describe(), "link": link}
+                for job, link in self._paid_links.items()
+                if job not in self.screen.jobs
+            ]
+
+    def news_after(self, version: int) -> Future[None] | None:
+        """What to wait for; None if there is news already."""
+        with self._news_lock:
+            return self._next_news if version == self.version else None
+
+    def announce(self) -> None:
+        with self._news_lock:
             self.version += 1
-            self._news.notify_all()
+            news, self._next_news = self._next_news, Future()
+        news.set_result(None)
 
-    def _is_abandoned(self) -> bool:
-        return time.monotonic() - self.last_seen > _ABANDONED_SECONDS
+    def _keep(self, jobs: list[Job[Any]]) -> None:
+        for job in jobs:
+            self._jobs[job.identity] = job
+            self._jobs.move_to_end(job.identity)
+
+    def _forget_earlier_jobs(self, present: list[Job[Any]]) -> None:
+        """Stops the unpaid jobs that are no longer shown. Keeps the last few that had ended or were stopped."""
+        earlier = [job for job in self._jobs.values() if job not in present and job not in self._paid_links]
+        ended = [job for job in earlier if job.state == State.DONE or job.was_stopped]
+        forgotten = [job for job in earlier if job not in ended[-_EARLIER_JOBS:]]
+        stop_all(forgotten)
+        for job in forgotten:
+            del self._jobs[job.identity]
 
 
-_visits: OrderedDict[str, Visit] = OrderedDict()
+_visits: dict[str, Visit] = {}
 _visits_lock = threading.Lock()
 
 
 def visit_of(name: str) -> Visit:
-    """`name` is a secret that the page made up."""
+    """`name` is a secret that the page made up. A page that is open is never dropped to make room."""
     with _visits_lock:
-        visit = _visits.setdefault(name, Visit())
-        visit.last_seen = time.monotonic()
-        _visits.move_to_end(name)
-        while (
-            len(_visits) > _MOST_VISITS
-            or visit.last_seen - next(iter(_visits.values())).last_seen > _FORGOTTEN_SECONDS
-        ):
-            _visits.popitem(last=False)
-        return visit
+        if name not in _visits:
+            _make_room()
+            _visits[name] = Visit()
+        _visits[name].touch()
+        return _visits[name]
 
 
-def _place_in_queue(run: Run) -> tuple[bool, bool, bool]:
-    """Offering the QPU takes no time, so it comes before the simulated chip."""
-    solver = run.options.solver_entry
-    return solver.is_chip, not solver.is_metered, not run.options.is_tuned
+def count_active() -> int:
+    with _visits_lock:
+        return sum(not visit.is_away for visit in _visits.values())
+
+
+def _make_room() -> None:
+    for name in [name for name, visit in _visits.items() if visit.idle_seconds > _FORGOTTEN_SECONDS]:
+        del _visits[name]
+    if len(_visits) < MOST_VISITS:
+        return
+    closed = [name for name, visit in _visits.items() if not visit.is_open]
+    if not closed:
+        raise FullError(
+            f"This server has {MOST_VISITS} pages open, which is its limit. "
+            "Yours will start by itself once another is closed."
+        )
+    del _visits[min(closed, key=lambda name: (_visits[name].has_paid, _visits[name].last_seen))]

@@ -32,41 +32,44 @@ class _Comparison(folium.MacroElement):
 
     def render(self, **_: Any) -> str:
         figure: Any = self.get_root()
-        style, script = (assets.read("routing.report", [f"saved.{kind}"]) for kind in ("css", "js"))
         head = f"<title>{html.escape(self._title)}</title><link rel='icon' href='data:,'>"
-        head += f"{assets.map_head()}<style>{style}</style><script>{script}</script>"
+        head += assets.head(["report"], [assets.folder("report") / "saved.css"])
         # First, as Folium's own plugins need Leaflet.
         figure.header.add_child(_Verbatim(head), name="qroute", index=1)
         assert self._parent
-        start = f"showSaved({self._parent.get_name()}, {self._data});"
+        start = (
+            f'import("report/saved.js").then((saved) => saved.show({self._parent.get_name()}, {self._data}));'
+        )
         figure.script.add_child(_Verbatim(start), name=self.get_name())
         return ""
 
 
-def folium_map(results: Sequence[Result], *, miles: bool = False) -> folium.Map:
+def folium_map(results: Sequence[Result], *, miles: bool = False, colours: Sequence[str] = ()) -> folium.Map:
     """Results of one trip. Ours draws with no network; what a user adds may need Folium's other libraries."""
+    colours = colours or scene.colours([scene.row_name(result.options) for result in results])
     base = folium.Map(tiles=None, zoom_control=False, max_zoom=20, zoom_snap=0.25)
     base.default_js = [link for link in base.default_js if link[0] != "leaflet"]
     base.default_css = [link for link in base.default_css if link[0] != "leaflet_css"]
-    base.add_child(_Comparison(f"qroute: {results[0].trip.town.name}", _data(results, miles=miles)))
+    base.add_child(_Comparison(f"qroute: {results[0].trip.town.name}", _data(results, colours, miles=miles)))
     return base
 
 
-def offline_map(results: Result | Sequence[Result], *, miles: bool = False) -> str:
+def offline_map(
+    results: Result | Sequence[Result], *, miles: bool = False, colours: Sequence[str] = ()
+) -> str:
     """One HTML document that asks for nothing else."""
-    base = folium_map([results] if isinstance(results, Result) else results, miles=miles)
+    base = folium_map([results] if isinstance(results, Result) else results, miles=miles, colours=colours)
     base.default_js = []
     base.default_css = []
     document = base.get_root().render()
     return re.sub(r"(?s)<style>/\*\s+\* Glyphicons.*?</style>", "", document, count=1)  # it names a CDN
 
 
-def _data(results: Sequence[Result], *, miles: bool) -> dict[str, Any]:
+def _data(results: Sequence[Result], colours: Sequence[str], *, miles: bool) -> dict[str, Any]:
     trip = results[0].trip
     town = trip.town
     baselines = table.baselines_of(results)
     figures = table.Table(baselines, results, miles=miles)
-    colours = scene.colours([result.options.solver_name for result in results])
     shared = table.shared_warnings(results)
     rows: list[dict[str, Any]] = []
     for baseline in baselines:
@@ -86,6 +89,7 @@ def _data(results: Sequence[Result], *, miles: bool) -> dict[str, Any]:
                 "colour": colour,
                 "figures": figures.result_figures(result),
                 "route": result.annealed and scene.route(town, result.annealed),
+                "cutShort": table.cut_short(result),
                 "notes": words.details(result),
                 "warnings": [each for each in result.warnings if each not in shared],
                 "replay": replays.anneal(result, miles=miles) if result.trace.frames else None,
@@ -104,5 +108,5 @@ def _data(results: Sequence[Result], *, miles: bool) -> dict[str, Any]:
         "headings": figures.headings,
         "rows": rows,
         "warnings": shared,
-        "rules": trip.rules_summary(),
+        "rules": table.rules(baselines),
     }

@@ -1,7 +1,7 @@
 """A town and its routes, as plain data for the scripts in static/."""
 
+import zlib
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -11,20 +11,64 @@ from routing.network.geometry import part_of_line
 from routing.network.rules.marks import marks_near
 from routing.network.town import Town
 from routing.network.trip import Trip
+from routing.solve.options import Options
 from routing.support.arrays import Array
 
 # After Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 DIJKSTRA_COLOUR = "#1673c4"
 TWO_WAY_DIJKSTRA_COLOUR = "#56b4e9"
-_SOLVER_COLOURS = {"sa": "#e69f00", "qpu-sim": "#bb4fb4", "qpu": "#7048e8"}
-_OTHER_COLOURS = ("#009e73", "#d5480f", "#8c6d5a", "#8a9a1b", "#f08fb0", "#6b7686", "#12a5b8")
+# A colour for each row that the page offers, by its name there. The first few are the most distinct.
+_ROW_COLOURS = {
+    "sa": "#e69f00",
+    "qpu-sim": "#bb4fb4",
+    "qpu": "#7048e8",
+    "sa:paper": "#009e73",
+    "greedy": "#d5480f",
+    "quench": "#8a9a1b",
+    "random": "#6b7686",
+    "neal": "#8c6d5a",
+    "sqa": "#12a5b8",
+    "schrodinger": "#d81b60",
+    "qpu-sim:paper": "#f08fb0",
+    "qpu-sim:directed": "#2e7d32",
+    "qpu-sim:undirected": "#a52a2a",
+    "qpu:directed": "#4ec9a0",
+    "qpu:undirected": "#a894f0",
+    "sa:blocks": "#ff7f5c",
+    "sa:undirected": "#62c42e",
+    "sa:hop": "#b3750a",
+    "sa:hop-exact": "#cdbb1f",
+}
+_USUAL_ROWS = 4  # at the head of that table; other rows borrow their colours last
 _TICKS = 1e6  # to a degree
 
 
-def colours(solvers: Sequence[str]) -> list[str]:
-    """A colour for each row. The main solvers keep theirs from one comparison to the next."""
-    unused, others = dict(_SOLVER_COLOURS), cycle(_OTHER_COLOURS)
-    return [unused.pop(solver) if solver in unused else next(others) for solver in solvers]
+def row_name(options: Options) -> str:
+    """As a link of the page names the row with these options, such as `sa:hop:paper`."""
+    usual = Options(solver=options.solver, method=options.method)
+    differences = [
+        options.formulation != usual.formulation and options.formulation,
+        not options.is_tuned and options.method,
+        options.budget and str(options.budget),
+    ]
+    return ":".join([options.solver_name, *(each for each in differences if each)])
+
+
+def colours(rows: Sequence[str]) -> list[str]:
+    """A colour for each named row, and no two alike while the palette lasts.
+
+    A row in the table always has its own. Any other takes a free one, starting from a place that its name gives.
+    """
+    palette = list(_ROW_COLOURS.values())
+    unclaimed = {name: _ROW_COLOURS[name] for name in rows if name in _ROW_COLOURS}
+    taken = set(unclaimed.values())
+    chosen = []
+    for name in rows:
+        start = _USUAL_ROWS + zlib.crc32(name.encode()) % (len(palette) - _USUAL_ROWS)
+        free = (colour for colour in palette[start:] + palette[:start][::-1] if colour not in taken)
+        chosen.append(unclaimed.pop(name, "") or next(free, palette[start]))
+        taken.add(chosen[-1])
+    return chosen
 
 
 def baseline_colour(trip: Trip) -> str:
@@ -57,7 +101,7 @@ def route(town: Town, found: Route) -> dict[str, Any]:
             "kind": mark.kind,
             "point": points(town, mark.point),
             "text": mark.text,
-            "isPrescribed": mark.rule.startswith("only_"),  # its line is the one turn that is allowed
+            "rule": mark.rule,
             "line": points(town, mark.line) if len(mark.line) else [],
         }
         for mark in marks_near(town, line)
@@ -65,6 +109,7 @@ def route(town: Town, found: Route) -> dict[str, Any]:
     broken = [
         {
             "kind": "violation",
+            "rule": each.rule,
             "point": points(town, each.point),
             "text": f"A route breaks this rule: {each.text}",
             "line": [],

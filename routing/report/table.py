@@ -1,7 +1,8 @@
 """Several solvers' answers to one trip, side by side."""
 
+import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from routing.comparison.dijkstra import IMPLEMENTATION
 from routing.comparison.result import Result
@@ -9,8 +10,17 @@ from routing.comparison.route import Route
 from routing.network.trip import Trip
 from routing.report import words
 
+_STOPS = {
+    "interrupted": "Stopped",
+    "time_limit": "Out of time",
+    "qpu_time": "Reached the cap",
+    "embedding": "Did not fit",
+    "solver": "Failed part-way",
+}
 
-class Baseline(NamedTuple):
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
     """Dijkstra's route. A model that cannot hold one-way signs is given another trip, so it has its own."""
 
     trip: Trip
@@ -72,6 +82,17 @@ def comparison_table(results: Sequence[Result], *, miles: bool = False) -> tuple
 def headline(results: Sequence[Result]) -> str:
     if len(results) == 1:
         return words.verdict(results[0])
+    judged = [result for result in results if not without_credit(result)]
+    if not judged:
+        return "This trip left the solvers nothing to find"
+    if len(judged) < len(results):
+        others = len(results) - len(judged)
+        first = (
+            f"{words.title(judged[0].options)}: {words.verdict(judged[0])}"
+            if len(judged) == 1
+            else headline(judged)
+        )
+        return f"{first}; {others} more {'gets' if others == 1 else 'get'} no credit"
     best = sum(result.is_best for result in results)
     if any(result.trip.two_way for result in results):  # so there is no one best route
         deed = "matched their own Dijkstra"
@@ -80,6 +101,33 @@ def headline(results: Sequence[Result]) -> str:
     if best == len(results):
         return f"{'Both' if best == 2 else f'All {best}'} solvers {deed}"
     return f"{best or 'None'} of {len(results)} solvers {deed}"
+
+
+def without_credit(result: Result) -> str | None:
+    """In a word or two, why its route is not the solver's doing; None if it is, or if there is no route."""
+    if not result.annealed:
+        return None
+    if not result.trace.reads or (result.chip and not result.chip["submissions"]):
+        return "never ran"
+    return None if result.had_choice else "no choice"
+
+
+def cut_short(result: Result) -> str | None:
+    """In a word or two, why the solve ended early."""
+    return result.trace.stopped and _STOPS.get(result.trace.stopped, "Cut short")
+
+
+def rules(baselines: Sequence[Baseline]) -> list[str]:
+    """What the routes make of the town's rules. A sentence that holds under one Dijkstra alone says so."""
+    summaries = [re.split(r"(?<=\.) ", each.trip.rules_summary()) for each in baselines]
+    shared = [sentence for sentence in summaries[0] if sentence in summaries[-1]] if summaries else []
+    own = [
+        f"“{baseline.title}” and the rows under it: {sentence}"
+        for baseline, summary in zip(baselines, summaries, strict=True)
+        for sentence in summary
+        if sentence not in shared
+    ]
+    return [each for each in (*own, " ".join(shared)) if each]
 
 
 def shared_warnings(results: Sequence[Result]) -> list[str]:
@@ -92,7 +140,7 @@ def speed(baselines: Sequence[Baseline], results: Sequence[Result]) -> str | Non
     ratios = [
         result.annealed.seconds / dijkstra_seconds[result.trip.two_way]
         for result in results
-        if result.annealed and dijkstra_seconds[result.trip.two_way]
+        if result.annealed and not without_credit(result) and dijkstra_seconds[result.trip.two_way]
     ]
     if not ratios:
         return None
@@ -103,6 +151,8 @@ def speed(baselines: Sequence[Baseline], results: Sequence[Result]) -> str | Non
 def _gap(result: Result) -> str:
     if result.annealed is None or result.gap is None:
         return "no route"
+    if result.is_best and (reason := without_credit(result)):
+        return reason
     if not result.is_best:
         excess = words.percent(result.gap)
         return excess if excess.startswith("under") else f"+{excess}"

@@ -72,7 +72,7 @@ class Visitor:
         is_file = self.page.url.startswith("file:")
         self.app = self.page.main_frame if is_file else self.page.wait_for_selector("iframe").content_frame()
         self.headline = self.app.locator("#headline")
-        self.app.wait_for_function("typeof townMap !== 'undefined' && townMap.town")
+        self.app.wait_for_function("window.townMap?.town")
 
     def reload(self):
         self.page.reload()
@@ -84,19 +84,17 @@ class Visitor:
         self.app.evaluate(
             """async query => {
                 document.querySelector("dialog[open]")?.close();
-                stage.select("routes");
-                stage.chosenRow = null;
-                parent.history.pushState(null, "", query);
-                await session.load({ reframe: true });
+                page.set({ choices: {} });
+                await page.open(Object.fromEntries(new URLSearchParams(query)), { frame: "always" });
             }""",
             query,
         )
-        self.app.wait_for_function("townMap.town")
+        self.app.wait_for_function("window.townMap?.town")
         return self
 
     def settled(self):
         self.app.wait_for_function(
-            "session.board && !session.board.isBusy && document.body.ariaBusy === 'false' && !ends.pending"
+            "page.state.news?.isBusy === false && !page.state.isLoading && !window.view?.stage?.clicks.pending"
         )
         return self
 
@@ -104,6 +102,11 @@ class Visitor:
     def link(self):
         query = urlsplit(self.page.evaluate("location.href")).query
         return dict(parse_qsl(query, keep_blank_values=True))
+
+    def ask(self, action, **asked):
+        """The server's answer to this page."""
+        script = "async ([action, asked]) => (await import('page/server.js')).ask(action, asked)"
+        return self.app.evaluate(script, [action, asked])
 
     def row(self, name):
         return self.app.locator(f".entry[data-id='{name}']")

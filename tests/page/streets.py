@@ -18,7 +18,8 @@ def wait_for_route(visitor, origin, destination, solver="sa"):
         """([id, points]) => {
             const line = townMap.routes.shown.find(route => route.id === id)?.line;
             const isAt = (place, end) => townMap.map.distance(place, points[end]) < 3;
-            return line && [line[0], line.at(-1)].every(isAt) && townMap.pins.map(pin => pin.getLatLng()).every(isAt);
+            return line && [line[0], line.at(-1)].every(isAt) &&
+                townMap.pins.markers.map(pin => pin.getLatLng()).every(isAt);
         }""",
         arg=[solver, [list(point(origin)), list(point(destination))]],
     )

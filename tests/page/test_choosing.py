@@ -68,7 +68,7 @@ def test_a_double_click_zooms_and_leaves_the_ends_alone(visitor, ends, gap_ms):
     mouse.up(click_count=2)
     visitor.app.wait_for_function("townMap.map.getZoom() === 17 && !townMap.map._animatingZoom")
     visitor.app.wait_for_function(
-        "link => session.board.link.from === link.from && session.board.link.to === link.to", arg=before
+        "link => page.state.news.link.from === link.from && page.state.news.link.to === link.to", arg=before
     )
     assert visitor.settled().link == before
     expect(visitor.app.locator("#main-map .pin")).to_have_count(ends.count("node"))
@@ -124,8 +124,8 @@ def test_links_of_the_first_release_still_work(visitor):
     settings = "formulation=undirected&method=paper&weight=time&budget=90&reads=20&sweeps=50&time_limit=30.0"
     visitor.open(f"?town=grid.graphml&from=node:0&to=node:8&solver=neal&{settings}&seed=3&units=miles")
     expect(visitor.row("neal").locator(".figures")).to_be_visible()
-    visitor.app.evaluate("session.act('stop')")
-    options = visitor.settled().result()["options"]
+    visitor.app.evaluate("page.act('stop')")
+    options = visitor.settled().result(visitor.row("neal").locator("b").inner_text())["options"]
     wanted = dict(pair.split("=") for pair in f"solver=neal&{settings}&seed=3".split("&"))
     assert {name: str(options[name]) for name in wanted} == wanted
     expect(visitor.view("Streets")).to_contain_text(" ft")

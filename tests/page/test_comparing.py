@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from routing.page.stories import STORIES
+from routing.page.compare.stories import STORIES
 from tests.page.browser import served
 from tests.page.streets import ENDLESS, ENDS, GRAPH, TRIP
 from tests.samplers.chip.sapi_server import TOKEN
@@ -152,7 +152,7 @@ def test_the_undirected_model_stands_under_its_own_dijkstra(visitor, tmp_path):
     expect(visitor.app.locator("#rows b")).to_have_text(titles)
     assert visitor.figures("dijkstra")[0] == f"{nx.dijkstra_path_length(graph, 0, 1, 'length'):.0f} m"
     assert visitor.figures("dijkstra-two-way")[0] == f"{graph[1][0][0]['length']:.0f} m"
-    assert visitor.figures("sa:undirected")[:2] == [visitor.figures("dijkstra-two-way")[0], "same route"]
+    assert visitor.figures("sa:undirected")[:2] == [visitor.figures("dijkstra-two-way")[0], "no choice"]
     expect(visitor.app.locator("#sign-key")).to_contain_text("Wrong way")
 
 

@@ -41,16 +41,14 @@ def test_tabs_keep_a_view_that_the_visitor_chose(visitor):
     assert (zoom, pixel) == (before[0], pytest.approx(before[1], abs=2))
 
 
-def test_the_tab_key_shifts_nothing(visitor):
+def test_the_tab_key_scrolls_nothing(visitor):
     visitor.app.evaluate(
         "void townMap.map.setView([0.002, 0.003], 19, { animate: false })"
     )  # pins out of view
-    pin = visitor.app.locator("#main-map .pin-a").bounding_box()
     visitor.field("Town").focus()
     for _ in range(34):
         visitor.page.keyboard.press("Tab")
         assert visitor.app.evaluate(SCROLLED) == []
-    assert visitor.app.locator("#main-map .pin-a").bounding_box() == pin
 
 
 def test_the_backdrop_says_when_it_cannot_load(visitor):

@@ -72,7 +72,7 @@ def test_banned_turns_and_barriers_are_marked_beside_the_route(visitor, visit, t
     trip = f"?town={visitor.link['town']}&from=-0.001,0.002&to=0.002,0.001&solvers=sa"
     visitor.open(trip).settled()
     for viewer in (visitor, visit(save_map(visitor, tmp_path))):
-        expect(viewer.app.locator(".sign-key")).to_have_text("Banned turnBarrier")
+        expect(viewer.app.locator(".sign-key")).to_have_text("No left turnBarrier")
         expect(viewer.app.locator(".mark-barrier")).to_have_count(1)
         viewer.page.mouse.move(*viewer.pixel((0.002, 0.002)))
         expect(viewer.app.locator(".leaflet-tooltip")).to_have_text(

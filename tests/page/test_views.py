@@ -15,7 +15,7 @@ CHIP = ENDS + "&solvers=sa,qpu-sim"
 def fetched(visitor, action):
     """What the server last sent for a view."""
     return visitor.app.evaluate(
-        "action => [...stage.fetched].findLast(([key]) => key.includes(action))[1].answer", action
+        "action => [...view.stage.fetched].findLast(([key]) => key.includes(action))[1].answer", action
     )
 
 
@@ -27,7 +27,7 @@ def unpacked(lines):
 def street_ends(visitor):
     """The two junctions of each drawn street."""
     places = np.array([point(node) for node in range(len(GRAPH))])
-    lines = unpacked(visitor.app.evaluate("ask('streets')"))
+    lines = unpacked(visitor.ask("streets"))
     return [[int(np.hypot(*(places - end).T).argmin()) for end in line[[0, -1]]] for line in lines]
 
 
@@ -65,20 +65,21 @@ def test_pointing_at_a_block_lights_its_chain_and_the_other_way_round(visitor):
     visitor.open(CHIP).settled()
     lesson = visitor.view("Chip")
     expect(lesson).to_contain_text("The model on a simulated chip")
+    picture = lesson.locator(".chip")
     solve, chip = fetched(visitor, "solve_lesson"), fetched(visitor, "piece_lesson")["chip"]
-    rings = unpacked(solve["pieces"][solve["largestPiece"]]["blocks"])
+    rings = unpacked(solve["pieces"][solve["firstPiece"]]["blocks"])
     inside = shapely.Polygon(rings[3]).representative_point()
     visitor.page.mouse.move(*visitor.pixel((inside.x, inside.y)))
     expect(lesson.locator(".readout")).to_contain_text(f"A chain of {len(chip['copies'][0][3])} qubit")
-    assert visitor.app.evaluate("stage.chipPicture.lit") == 3
+    assert picture.evaluate("chip => chip.picture.lit") == 3
 
     lesson.get_by_role("checkbox").check()
-    middle = visitor.app.evaluate("qubit => stage.chipPicture.pixel(qubit)", chip["copies"][0][3][0])
+    middle = picture.evaluate("(chip, qubit) => chip.picture.pixel(qubit)", chip["copies"][0][3][0])
     assert all(0 < along < lesson.locator(".chip").bounding_box()["width"] for along in middle.values())
     lesson.get_by_role("checkbox").uncheck()
-    pixel = visitor.app.evaluate("qubit => stage.chipPicture.pixel(qubit)", chip["copies"][0][5][0])
+    pixel = picture.evaluate("(chip, qubit) => chip.picture.pixel(qubit)", chip["copies"][0][5][0])
     lesson.locator(".chip").hover(position=pixel)
-    assert visitor.app.evaluate("stage.chipPicture.lit") == 5
+    assert picture.evaluate("chip => chip.picture.lit") == 5
     assert visitor.painted("highlight") > 100
     visitor.click((inside.x, inside.y))
     assert visitor.settled().link["from"] == "node:0"  # here a click points, and does not end the trip
@@ -89,7 +90,9 @@ def test_the_histogram_holds_every_read(visitor):
     lesson = visitor.view("Energies")
     bars = lesson.locator("rect[data-reads]").evaluate_all("bars => bars.map(bar => +bar.dataset.reads)")
     assert sum(bars) == 77
-    expect(lesson).to_contain_text(f"{visitor.result()['valid_reads']} of 77 reads held a route")
+    expect(lesson).to_contain_text(
+        f"{visitor.result()['valid_reads']} of the 77 reads in this chart held a route"
+    )
 
 
 def test_dijkstras_search_spreads_beside_the_papers_anneal_as_it_cools(visitor):
@@ -102,12 +105,14 @@ def test_dijkstras_search_spreads_beside_the_papers_anneal_as_it_cools(visitor):
     assert settled == [node for node in sorted(costs, key=costs.get) if costs[node] <= costs[35]]
 
     frames = fetched(visitor, "solve_lesson")["frames"]
-    assert len({str(frame["on"]) for frame in frames}) > 5
+    assert len({str(frame["on"] + frame["loose"]) for frame in frames}) > 5
     visitor.field("Replay").press("Home")
     expect(visitor.app.locator("#main-map output")).to_contain_text("cooling")
     early = visitor.painted("picture", "#beside")
     visitor.field("Replay").press("End")
-    expect(visitor.app.locator("#main-map output")).to_have_text(re.compile("Round 1 of 1: best"))
+    expect(visitor.app.locator("#main-map output")).to_have_text(
+        re.compile("Round 1 of 1: this read's route")
+    )
     expect(visitor.app.locator("#beside output")).to_have_text(
         f"{len(settled)} of {len(settled)} junctions settled"
     )
@@ -120,6 +125,6 @@ def test_dijkstras_search_spreads_beside_the_papers_anneal_as_it_cools(visitor):
 
 def test_a_trip_of_no_length_has_no_model_to_show(visitor):
     visitor.open("?from=node:7&to=node:7&solvers=sa,qpu-sim").settled()
-    assert visitor.figures("sa")[:2] == ["0 m", "same route"]
+    assert visitor.figures("sa")[:2] == ["0 m", "never ran"]
     for name in ("Variables", "Spins", "Chip", "Energies", "Replay"):
         expect(visitor.view(name)).to_have_text("No model was solved for this trip.")

@@ -9,24 +9,33 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from routing.page import entries, link, towns, visits
+from routing.page import towns, visits
 from routing.page.actions import perform
-from routing.page.runs import State
+from routing.page.compare import entries, link
+from routing.page.compare.comparison import Comparison
+from routing.page.faults import FullError
+from routing.page.visits import Visit
 from tests.page.streets import GRAPH
 
-ENDLESS = {"method": "paper", "reads": "10000", "sweeps": "1000000"}
 _VALUES = ["", "0", "-1", "7", "1e999", "nan", "true", "paper", "hop", "sa,sa:hop:3", "qpu:0", "²", "miles"]
 
 
 def compare(visit, turn=0, **query):
-    return perform("compare", visit, {"link": {"town": "helsinki", **query}, "turn": turn, "knownRoutes": []})
+    return perform("compare", visit, {"link": {"town": "helsinki", **query}, "turn": turn})
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
+def finished(visit):
+    deadline = time.monotonic() + 120
+    while (news := perform("news", visit, {}))["isBusy"]:
         assert time.monotonic() < deadline
+        visit.touch()
         time.sleep(0.01)
+    return news
+
+
+def upload(name="mine.graphml", browser="mine"):
+    stream = io.BytesIO("\n".join(nx.generate_graphml(GRAPH)).encode())
+    return towns.upload({name: stream}, "drive", "", browser)
 
 
 @given(
@@ -36,9 +45,9 @@ def wait_until(condition):
     )
 )
 def test_any_link_is_read_and_its_usual_form_means_the_same(query):
-    first = link.read_link({"town": "helsinki", **query})
-    second = link.read_link(first.to_query())
-    assert (second.to_query(), second.settings, second.faults) == (first.to_query(), first.settings, [])
+    first = Comparison(Visit(), {"town": "helsinki", **query, "from": ""})
+    second = Comparison(Visit(), first.link)
+    assert (second.link, second.choices.settings, second.faults) == (first.link, first.choices.settings, [])
 
 
 def test_a_setting_reaches_only_the_rows_that_it_means_something_to():
@@ -49,28 +58,72 @@ def test_a_setting_reaches_only_the_rows_that_it_means_something_to():
 
 
 def test_every_choice_on_the_menu_is_a_row_of_its_own():
-    assert len({entries.options_of(choice.entry, {}) for choice in entries.menu()}) == len(entries.menu())
+    menu = [choice.entry for choice in entries.menu()]
+    assert len({entries.options_of(entry, {}) for entry in menu}) == len(menu)
+    assert {"qpu:directed", "qpu:undirected", "qpu-sim:directed", "qpu-sim:undirected"} <= set(menu)
 
 
-def test_a_solve_stops_when_its_visitor_leaves_and_not_for_another_visitor():
-    stays, leaves = secrets.token_hex(), secrets.token_hex()
-    for visit in (stays, leaves):
-        compare(visit, solvers="sa", seed="1", **ENDLESS)
-    runs = [visits.visit_of(visit).comparison.runs[0] for visit in (stays, leaves)]
-    wait_until(lambda: all(run.state == State.RUNNING for run in runs))
-    visits.visit_of(leaves).last_seen -= 21
-    wait_until(lambda: runs[1].state == State.DONE)
-    assert runs[1].result.trace.stopped == "interrupted"
-    assert runs[0].state == State.RUNNING
-    compare(stays, turn=1, to="")
-    wait_until(lambda: runs[0].state == State.DONE)
+def test_rows_that_would_run_the_same_are_one_and_a_bad_budget_is_named():
+    news = compare(Visit(), solvers="sa,sa:tuned,sa:directed,quench:0")
+    assert [row["id"] for row in news["rows"]] == ["dijkstra", "sa"]
+    assert "'0' is not a method, a model, or a budget" in news["faults"][0]
+    assert "two rows are “Simulated annealing”" in news["faults"][1]
+
+
+def test_visitors_who_open_the_example_share_one_solve():
+    class_ = [Visit() for _ in range(5)]
+    for visit in class_:
+        compare(visit, solvers="sa")
+    for visit in class_:
+        finished(visit)
+    assert len({id(visit.screen.rows[0].result) for visit in class_}) == 1
+    assert class_[0].screen.rows[0].result.annealed
+
+
+def test_a_link_to_directions_gives_each_box_its_own_end():
+    directions = "https://www.openstreetmap.org/directions?route=60.1675,24.9400;60.1740,24.9500"
+    visit = Visit()
+    compare(visit, solvers="", **{"from": directions, "to": ""})
+    news = compare(visit, 1, solvers="", **{"from": directions, "to": directions})
+    assert (news["link"]["from"], news["link"]["to"]) == ("60.1675000, 24.9400000", "60.1740000, 24.9500000")
+    assert visit.screen.baselines[0].route.length > 800
+
+
+def test_an_open_page_is_never_dropped_and_a_newcomer_past_the_limit_is_told(monkeypatch):
+    monkeypatch.setattr(visits, "_visits", {})
+    names = [secrets.token_hex() for _ in range(visits.MOST_VISITS)]
+    held = [visits.visit_of(name) for name in names]
+    with pytest.raises(FullError, match=f"{visits.MOST_VISITS} pages open"):
+        visits.visit_of("newcomer")
+    assert [visits.visit_of(name) for name in names] == held
+
+    perform("leave", held[7], {})
+    held[7].last_seen -= 21
+    held[3].last_seen -= 100  # a tab in the background
+    visits.visit_of("newcomer")
+    assert [name for name in names if name not in visits._visits] == [names[7]]
 
 
 @pytest.mark.parametrize("name", ["../../mine.graphml", "C:\\maps\\mine.graphml", "mine.graphml"])
 def test_an_upload_outlasts_the_server_whatever_its_file_was_called(name, monkeypatch):
-    stream = io.BytesIO("\n".join(nx.generate_graphml(GRAPH)).encode())
-    key = towns.upload({name: stream}, "drive", "")
+    key = upload(name).town
     monkeypatch.setattr(towns, "_open", type(towns._open)())
-    town = link.read_link({"town": key}).town
+    town = Comparison(Visit(), {"town": key}).town
     assert (town.name, len(town.ids)) == ("mine.graphml", len(GRAPH))
     assert key not in towns.titles()
+
+
+def test_a_visitors_uploads_are_all_listed_and_push_out_only_their_own(monkeypatch, tmp_path):
+    monkeypatch.setenv("QROUTE_CACHE_DIR", str(tmp_path))
+    other = upload(browser="another").town
+    mine = [upload() for _ in range(towns.UPLOADS_OF_ONE_BROWSER + 1)]
+    listed = towns.titles([other, *(each.town for each in mine)])
+    assert other in listed
+    assert sum(each.town in listed for each in mine) == towns.UPLOADS_OF_ONE_BROWSER
+    assert ["was removed" in each.outcome for each in mine[-2:]] == [False, True]
+
+
+def test_an_upload_of_an_earlier_release_still_opens():
+    name = f"upload-{secrets.token_hex(12)}"
+    towns._upload_path(upload().town).rename(towns._upload_path(name))
+    assert Comparison(Visit(), {"town": name}).town.name == "mine.graphml"

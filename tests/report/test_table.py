@@ -49,12 +49,14 @@ def test_each_result_stands_under_its_own_dijkstra():
     direct = f"{graph[1][0][0]['length']:.0f} m"
     assert [row[:3] for row in rows] == [
         ["Dijkstra", legal, "shortest"],
-        ["Simulated annealing", legal, "same route"],
+        ["Simulated annealing", legal, "no choice"],
         ["Dijkstra, ignoring one-way signs", direct, "shortest"],
-        ["Simulated annealing (undirected model)", direct, "same route"],
+        ["Simulated annealing (undirected model)", direct, "no choice"],
     ]
-    assert table.headline(results) == "Both solvers matched their own Dijkstra"
+    assert table.headline(results) == "This trip left the solvers nothing to find"
     assert words.verdict(results[0]) == "Same route as Dijkstra, ignoring one-way signs"
+    across = [routing.compare(graph, 0, 24, formulation=name, seed=1) for name in ("undirected", "directed")]
+    assert table.headline(across).endswith("solvers matched their own Dijkstra")
 
 
 def test_a_solver_that_finds_nothing_is_counted_and_has_no_cost():

@@ -1,127 +1,304 @@
-// Joins the parts of the page, and starts it.
+// The page's one state, and the only ways to change it. Everything on the screen is drawn from it.
+// This document is a frame in Streamlit's page, so the address and the history are its parent's.
 
-const REMEMBERED_UPLOADS = 5;
+import { Town } from "report/lines.js";
+import { ServerError, ask, sentenceOf, store, stored } from "page/server.js";
 
-borrowStreamlitsFont();
-const stage = new Stage();
-const { townMap } = stage;
-const session = new Session({ onBoard: draw, onFault: (sentence) => board.alert(sentence) });
-const board = new Board(session, townMap);
-const ends = new Ends(session, townMap);
-let townKey = null;
-let wasFramed = false;
+/** @import { Link, News, Site } from "page/protocol" */
 
-function borrowStreamlitsFont() {
-  for (const sheet of [...parent.document.styleSheets].filter(({ href }) => href?.startsWith(parent.location.origin))) {
-    for (const { style } of [...sheet.cssRules].filter((rule) => rule.cssText.startsWith("@font-face"))) {
-      const path = style.getPropertyValue("src").match(/url\("(.+?)"\)/)?.[1];
-      if (!path || !style.fontFamily.includes("Source Sans")) continue;
-      const descriptors = { weight: style.fontWeight, style: style.fontStyle, display: "swap" };
-      document.fonts.add(new FontFace("Source Sans", `url("${new URL(path, sheet.href)}")`, descriptors));
+/**
+ * @template [ViewNews={}], [Choices={}]
+ * @typedef {object} State
+ * @property {Link} link The address bar. It holds all that can be shared, and is ahead of `news` while that loads.
+ * @property {boolean} isLoading
+ * @property {(News & ViewNews) | null} news What the server last said of the open view.
+ * @property {Map<string, any>} parts The large parts of the news, by key.
+ * @property {Town | null} town The streets of the news's town, once they have come.
+ * @property {{ when: Framing }} framing A new object whenever news of a new link comes.
+ * @property {Partial<Choices>} choices What the visitor chose in the view, and no link holds.
+ * @property {string} fault Why the last request failed.
+ * @property {string} notice An outcome, shown until it is dismissed or the link changes.
+ * @property {{ status: string, isBusy: boolean }} adding How adding a town is going.
+ * @property {string[]} dismissed The keys of paid jobs that the visitor needs no reminder of.
+ */
+/** @typedef {"always" | "ifHidden" | "ifNew" | "never"} Framing When the map should move to show the link's places. */
+/**
+ * @template ViewNews, [Choices={}]
+ * @typedef {State<ViewNews, Choices> & { news: News & ViewNews }} ViewState The state while a view is drawn.
+ */
+/**
+ * What the `mount` function of a view's view.js returns.
+ * @template ViewNews, [Choices={}]
+ * @typedef {object} View
+ * @property {(state: ViewState<ViewNews, Choices>) => void} draw Called at every change of the state.
+ * @property {() => void} [leave] Called when another view opens. It ends animations.
+ * @property {HTMLElement[]} [buttons] For the header.
+ * @property {import("report/town_map.js").TownMap} [townMap] Its main map, for tests.
+ */
+
+const RETRY_MS = 2000;
+
+/** @template [ViewNews={}], [Choices={}] */
+export class Page {
+  /** @type {State<ViewNews, Choices>} */
+  state = {
+    link: readAddress(),
+    isLoading: true,
+    news: null,
+    parts: new Map(),
+    town: null,
+    framing: { when: "never" },
+    choices: {},
+    fault: "",
+    notice: "",
+    adding: { status: "", isBusy: false },
+    dismissed: [],
+  };
+  /** @type {((state: State<ViewNews, Choices>) => void)[]} */
+  #drawers = [];
+  #turn = 0; // whatever answers an earlier turn is dropped, so the last click always wins
+  #following = 0;
+  #streetsKey = "";
+  /** @type {{ before: Link, wasPushed: boolean, isUndone?: boolean } | null} */
+  #lastStep = null;
+
+  /** @param {Site} site */
+  constructor(site) {
+    this.site = site;
+    parent.addEventListener("popstate", () => {
+      this.#load(this.#lastStep?.isUndone ? "never" : "always");
+      this.#lastStep = null;
+    });
+  }
+
+  start() {
+    return this.#load("always");
+  }
+
+  /** @param {(state: State<ViewNews, Choices>) => void} draw Called at every change. */
+  watch(draw) {
+    this.#drawers.push(draw);
+  }
+
+  /** @param {Partial<State<ViewNews, Choices>>} changes */
+  set(changes) {
+    this.state = { ...this.state, ...changes };
+    for (const draw of this.#drawers) draw(this.state);
+  }
+
+  /** @param {Partial<Choices>} choices */
+  choose(choices) {
+    this.set({ choices: { ...this.state.choices, ...choices } });
+  }
+
+  /** @param {Link} link */
+  viewOf(link) {
+    return Object.hasOwn(this.site.views, link.view) ? link.view : this.site.defaultView;
+  }
+
+  /**
+   * Changes part of the link. Null removes a key.
+   * @param {Record<string, string | null | undefined>} changes
+   * @param {{ frame?: Framing, replace?: boolean }} [options] As for `open`.
+   */
+  change(changes, options) {
+    return this.open({ ...this.state.link, story: null, ...changes }, options);
+  }
+
+  /**
+   * @param {Record<string, string | null | undefined>} link
+   * @param {{ frame?: Framing, replace?: boolean }} options With `replace`, Back skips the present link.
+   */
+  open(link, { frame = "ifNew", replace = false } = {}) {
+    const before = this.state.link;
+    // Half a trip is no place for Back to return to.
+    const wasPushed = !replace && !Object.values(before).includes("");
+    this.#lastStep = { before, wasPushed };
+    writeAddress(link, wasPushed ? "pushState" : "replaceState");
+    return this.#load(frame);
+  }
+
+  /** @param {string} town */
+  openTown(town) {
+    const places = (this.state.news?.placeKeys ?? []).map((key) => [key, null]);
+    return this.change({ ...Object.fromEntries(places), town }, { frame: "always" });
+  }
+
+  /** Takes back the last change of the link. */
+  undo() {
+    const step = this.#lastStep;
+    if (!step) return;
+    step.isUndone = true;
+    if (step.wasPushed) parent.history.back();
+    else this.open(step.before, { frame: "never", replace: true });
+  }
+
+  /** Asks the server for the same link again. */
+  reload() {
+    return this.#load("always");
+  }
+
+  /**
+   * For an action that may start or stop a job, or otherwise change the news. A failure is shown.
+   * @param {string} action
+   * @param {object} [asked]
+   */
+  async act(action, asked) {
+    const turn = this.#turn;
+    try {
+      await ask(action, asked);
+      if (turn === this.#turn) await this.#follow(-1);
+    } catch (error) {
+      this.#recover(error, turn, "never");
     }
   }
-}
 
-function draw(news, routes, { isNew, reframe }) {
-  const isNewTown = news.town.key !== townKey;
-  if (isNewTown) {
-    townKey = news.town.key;
-    townMap.setTown(null);
-    townMap.map.fitBounds([news.town.bounds.slice(0, 2), news.town.bounds.slice(2)], { animate: false });
+  /** @param {Framing} when */
+  async #load(when) {
+    const turn = (this.#turn = Math.max(this.#turn + 1, Date.now())); // a reload's turns must come later too
+    const link = readAddress();
+    const view = this.viewOf(link);
+    const isOtherView = view !== this.viewOf(this.state.link);
+    this.set({ link, isLoading: true, notice: "", ...(isOtherView && { news: null, choices: {} }) });
+    try {
+      /** @type {News & ViewNews} */
+      const news = await ask(view, { link, turn, uploads: rememberedUploads() });
+      if (turn !== this.#turn) return;
+      const isOtherTown = news.town.key !== this.#streetsKey;
+      writeAddress(news.link, "replaceState");
+      rememberUploads(news.towns);
+      this.set({
+        link: news.link,
+        isLoading: false,
+        fault: "",
+        news,
+        parts: this.#partsOf(news),
+        town: isOtherTown ? null : this.state.town,
+        framing: { when: isOtherTown || !this.state.news ? "always" : when },
+      });
+      if (isOtherTown) this.#loadStreets(news.town.key);
+      this.#follow(news.version).catch((error) => this.#recover(error, turn, "never"));
+    } catch (error) {
+      this.#recover(error, turn, when);
+    }
   }
-  board.show(news, { isNew });
-  stage.show(news, routes);
-  if (!isNew) {
-    // A route that comes later may stray out of a view that the page chose.
-    if (wasFramed && Object.keys(news.routes).length && stage.showsWholeTrip()) stage.frameTrip();
-    return;
+
+  /**
+   * A part that the page has already stays the same object, so that it is not drawn again.
+   * @param {News} news
+   */
+  #partsOf({ parts = {} }) {
+    return new Map(Object.entries(parts).map(([key, part]) => [key, this.state.parts.get(key) ?? part]));
   }
-  wasFramed = reframe || isNewTown;
-  if (isNewTown) loadStreets();
-  ends.show(news.ends);
-  if (wasFramed) stage.frameTrip();
-  if (reframe) showLoneEnd(news.ends);
-  showChoices(news);
-  showHint();
-}
 
-async function loadStreets() {
-  const key = townKey;
-  try {
-    const data = await ask("streets");
-    if (data.key === townKey) townMap.setTown(new Town(data));
-    else if (key === townKey) townKey = null; // the server had moved on to another town
-    stage.refresh();
-  } catch (error) {
-    townKey = null; // so that the next change asks again
-    board.alert(error.message);
+  /** @param {string} key */
+  async #loadStreets(key) {
+    this.#streetsKey = key;
+    try {
+      const streets = await ask("streets");
+      if (key !== this.#streetsKey) return;
+      if (streets.key === key) this.set({ town: new Town(streets) });
+      else this.#streetsKey = ""; // the server has moved on, and its next news asks again
+    } catch (error) {
+      this.#streetsKey = "";
+      this.#recover(error, this.#turn, "never");
+    }
+  }
+
+  /**
+   * Asks for news until every job has ended.
+   * @param {number} version The server answers at once unless this is its own.
+   */
+  async #follow(version) {
+    const turn = this.#turn;
+    const following = ++this.#following;
+    for (let isPending = true; isPending;) {
+      /** @type {News & ViewNews} */
+      const fresh = await ask("news", { version, known: [...this.state.parts.keys()] });
+      if (turn !== this.#turn || following !== this.#following || this.state.isLoading) return;
+      const added = Object.entries(fresh.parts ?? {});
+      const parts = added.length ? new Map([...this.state.parts, ...added]) : this.state.parts;
+      this.set({ news: { ...this.state.news, ...fresh }, parts, fault: "" });
+      version = fresh.version;
+      isPending = fresh.isBusy || fresh.paidElsewhere.some(isAtWork);
+    }
+  }
+
+  /**
+   * @param {unknown} error
+   * @param {number} turn
+   * @param {Framing} when
+   */
+  #recover(error, turn, when) {
+    const fault = sentenceOf(error);
+    if (turn !== this.#turn || !(error instanceof ServerError)) return;
+    if (error.isForgotten) {
+      this.#load(when);
+      return;
+    }
+    this.set({ fault, isLoading: false });
+    if (error.isPassing) setTimeout(() => turn === this.#turn && this.#load(when), RETRY_MS);
   }
 }
 
-// An end that was typed may lie outside the view.
-function showLoneEnd(bothEnds) {
-  const points = bothEnds.map((end) => end.point).filter(Boolean);
-  if (points.length === 1) townMap.map.panInside(points[0], { padding: [60, 60], animate: false });
+/** @param {import("page/protocol").Job} job */
+export function isAtWork({ state }) {
+  return state === "waiting" || state === "running";
 }
 
-function showHint() {
-  const [origin, destination] = ends.points;
-  townMap.say(stage.view !== "routes" || (origin && destination) ? "" : `Click the ${origin ? "destination" : "origin"}`);
-  byId("invitation").hidden = stage.view !== "routes" || !origin || !destination;
+/**
+ * Wraps a function that draws part of the page, so that it runs only when an argument is not what it was.
+ * @template {unknown[]} Values
+ * @param {(...values: Values) => unknown} draw
+ * @returns {(...values: Values) => void}
+ */
+export function whenChanged(draw) {
+  /** @type {Values | null} */
+  let drawn = null;
+  return (...values) => {
+    if (drawn && values.every((value, at) => value === drawn?.[at])) return;
+    drawn = values;
+    draw(...values);
+  };
 }
 
-function showChoices({ link, towns, ends: [origin, destination] }) {
-  // An upload is listed only in the browser that has opened it.
-  const uploads = Object.entries({ ...stored("localStorage", "uploads"), ...towns }).filter(([, title]) => title.endsWith("(uploaded)"));
-  const remembered = Object.fromEntries(uploads.slice(-REMEMBERED_UPLOADS));
-  store("localStorage", "uploads", remembered);
-  const option = ([name, title]) => html("option", { value: name, selected: name === link.town }, title);
-  fill(byId("town"), Object.entries({ ...towns, ...remembered }).map(option));
-  for (const button of byId("weights").children) button.ariaPressed = button.value === (link.weight || weightSetting.default);
-  for (const button of byId("stories").querySelectorAll("button")) button.ariaPressed = button.value === link.story;
-  const changed = CATALOG.settings.filter(({ name }) => name in link && name !== "seed" && name !== "weight");
-  document.querySelector("[data-opens=settings]").dataset.changed = changed.length || "";
-  parent.document.title = origin.name && destination.name ? `qroute: ${origin.name} to ${destination.name}` : "qroute";
+/**
+ * As `whenChanged`, for plain data that each piece of news brings afresh.
+ * @template {unknown[]} Values
+ * @param {(...values: Values) => unknown} draw
+ * @returns {(...values: Values) => void}
+ */
+export function whenDifferent(draw) {
+  let drawn = "";
+  return (...values) => {
+    const content = JSON.stringify(values);
+    if (content === drawn) return;
+    drawn = content;
+    draw(...values);
+  };
 }
 
-function openTown(openSession, town) {
-  setText(byId("headline"), "Loading the town…");
-  openSession.change({ town, from: null, to: null }, { reframe: true });
+function readAddress() {
+  return Object.fromEntries(new URLSearchParams(parent.location.search));
 }
 
-function tellStory(story) {
-  const { town, weight, units } = session.link;
-  stage.chosenRow = null;
-  stage.select("routes");
-  session.open({ town, weight, units, story }, { reframe: true });
+/**
+ * @param {Record<string, string | null | undefined>} link
+ * @param {"pushState" | "replaceState"} method
+ */
+function writeAddress(link, method) {
+  const query = new URLSearchParams();
+  for (const [key, value] of Object.entries(link)) if (typeof value === "string") query.set(key, value);
+  parent.history[method](null, "", `?${query}`.replaceAll("%2C", ",").replaceAll("%3A", ":"));
 }
 
-function runAgain() {
-  const { seed, story } = session.link;
-  let drawn = seed;
-  while (drawn === seed) drawn = String(Math.floor(Math.random() * 1e6));
-  session.change({ seed: drawn, story });
+/** An upload is listed only in the browsers that have opened it. */
+function rememberedUploads() {
+  return Object.keys(stored("localStorage", "uploads") ?? {});
 }
 
-const weightSetting = CATALOG.settings.find((setting) => setting.name === "weight");
-for (const [weight, title] of Object.entries(weightSetting.choices)) {
-  byId("weights").append(html("button", { value: weight, onclick: () => session.change({ weight }) }, title));
+/** @param {Record<string, string>} towns Those that the server lists. It leaves out uploads that are gone. */
+function rememberUploads(towns) {
+  const uploads = Object.entries(towns).filter(([name]) => name.startsWith("upload-"));
+  store("localStorage", "uploads", Object.fromEntries(uploads));
 }
-for (const [story, title] of Object.entries(CATALOG.stories)) {
-  byId("stories").append(html("button", { value: story, onclick: () => tellStory(story) }, title));
-}
-byId("town").onchange = ({ target }) => openTown(session, target.value);
-byId("swap").onclick = () => session.change({ from: session.link.to, to: session.link.from });
-byId("clear").onclick = () => {
-  stage.select("routes");
-  session.change({ from: "", to: "" });
-};
-byId("example").onclick = () => session.change({ from: null, to: null }, { reframe: true });
-byId("again").onclick = runAgain;
-byId("stop").onclick = () => session.act("stop");
-stage.onView = (view) => {
-  ends.acceptsClicks = view === "routes"; // in the other views a click points at something, and must not end the trip
-  showHint();
-};
-setUpDialogs(session);
-session.load({ reframe: true });

@@ -1,140 +1,120 @@
-// Talking to the server, and keeping the address bar. The address holds all that the visitor has chosen.
-// This document is a frame in Streamlit's page, so the address and the history are its parent's.
+// Requests to the server, and what the browser keeps so that the server knows it again.
 
 const NO_SERVER = "The page has lost its server; start `qroute app` again, and it will carry on.";
-const RETRY_MS = 2000;
+const STAY_MS = 30_000;
 
-// A reload hands the visit on, so that its results are still there. A copy of the tab starts its own.
-const VISIT = stored("sessionStorage", "visit") || crypto.getRandomValues(new Uint32Array(4)).join("-");
-store("sessionStorage", "visit", null);
-addEventListener("pagehide", () => store("sessionStorage", "visit", VISIT));
+/** Its message is a sentence for the visitor. */
+export class ServerError extends Error {
+  /**
+   * @param {string | undefined} sentence The server's; none if it did not answer.
+   * @param {number | undefined} status
+   */
+  constructor(sentence, status) {
+    super(sentence || NO_SERVER);
+    this.isForgotten = status === 410;
+    this.isPassing = !sentence || status === 503; // so it is worth asking again
+  }
+}
 
-// A browser may refuse its storage altogether.
-function stored(storage, name) {
+/**
+ * The sentence for a request that failed. Any other error is a fault of the page's own, and is thrown on.
+ * @param {unknown} error
+ */
+export function sentenceOf(error) {
+  if (error instanceof ServerError) return error.message;
+  throw error;
+}
+
+/**
+ * A browser may refuse its storage altogether, and then nothing is kept.
+ * @param {"localStorage" | "sessionStorage"} storage
+ * @param {string} name
+ */
+export function stored(storage, name) {
   try {
-    return JSON.parse(window[storage].getItem(`qroute ${name}`));
+    return JSON.parse(window[storage].getItem(`qroute ${name}`) ?? "null");
   } catch {
     return null;
   }
 }
 
-function store(storage, name, value) {
+/**
+ * @param {"localStorage" | "sessionStorage"} storage
+ * @param {string} name
+ * @param {unknown} value
+ */
+export function store(storage, name, value) {
   try {
     window[storage].setItem(`qroute ${name}`, JSON.stringify(value));
-  } catch {}
+  } catch {
+    // See `stored`.
+  }
 }
 
-const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
+const newSecret = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
-// Throws an Error whose message is a sentence for the visitor.
-async function send(action, asked = {}) {
-  const body = asked instanceof FormData ? asked : JSON.stringify(asked);
-  const reply = await fetch(`qroute/${action}`, { method: "POST", headers: { "X-Qroute-Visit": VISIT }, body }).catch(() => null);
-  if (reply?.ok) return reply;
-  const message = (await reply?.json().catch(() => null))?.error;
-  if (reply?.status === 410) dispatchEvent(new Event("visitforgotten"));
-  throw Object.assign(new Error(message || NO_SERVER), { isLost: !message });
+/** @type {string} Names this tab. A reload hands it on, so that its results are still there; a copy starts its own. */
+export const VISIT = stored("sessionStorage", "visit") || newSecret();
+/** @type {string} Names this browser, whose uploads are counted together. */
+export const BROWSER = stored("localStorage", "browser") || newSecret();
+
+/** Tells the server for as long as the page is open, so that its place is never given to another. */
+export function holdVisit() {
+  store("localStorage", "browser", BROWSER);
+  store("sessionStorage", "visit", null);
+  setInterval(() => post("stay", "{}"), STAY_MS);
+  addEventListener("pagehide", () => {
+    store("sessionStorage", "visit", VISIT);
+    post("leave", "{}", { keepalive: true });
+  });
 }
 
-async function ask(action, asked) {
-  return (await send(action, asked)).json();
+/**
+ * @param {string} action
+ * @param {BodyInit} body
+ * @param {RequestInit} [options]
+ */
+function post(action, body, options) {
+  const headers = { "X-Qroute-Visit": VISIT };
+  return fetch(`qroute/${action}`, { method: "POST", headers, body, ...options }).catch(() => null);
 }
 
-class Session {
-  // `onBoard(board, routes, {isNew, reframe})` draws what the server says; `onFault(sentence)` says why it cannot.
-  constructor({ onBoard, onFault }) {
-    this.onBoard = onBoard;
-    this.onFault = onFault;
-    this.board = null;
-    this.routes = new Map();
-    this.turn = 0;
-    parent.addEventListener("popstate", () => this.load({ reframe: !this.isUndoing }));
-    addEventListener("visitforgotten", () => this.load());
-  }
+/**
+ * @param {string} action
+ * @param {object} asked
+ * @throws {ServerError}
+ */
+async function send(action, asked) {
+  const reply = await post(action, asked instanceof FormData ? asked : JSON.stringify(asked));
+  if (!reply?.ok) throw new ServerError((await reply?.json().catch(() => null))?.error, reply?.status);
+  return reply;
+}
 
-  get link() {
-    return Object.fromEntries(new URLSearchParams(parent.location.search));
-  }
+/** @returns {never} */
+function cutOff() {
+  throw new ServerError(undefined, undefined);
+}
 
-  // Changes part of the link; null removes a key. Half a trip is no place for Back to return to.
-  change(changes, options) {
-    this.open({ ...this.link, story: null, ...changes }, options);
-  }
+/**
+ * @param {string} action
+ * @param {object} asked
+ * @returns {Promise<any>} The server's JSON.
+ * @throws {ServerError}
+ */
+export async function ask(action, asked = {}) {
+  return (await send(action, asked)).json().catch(cutOff);
+}
 
-  open(link, options) {
-    const before = this.link, wasHalf = "from" in before && !(before.from && before.to);
-    this.lastStep = { before, wasPushed: !wasHalf };
-    this.write(link, wasHalf ? "replaceState" : "pushState");
-    this.load(options);
-  }
-
-  undo() {
-    this.isUndoing = this.lastStep.wasPushed;
-    if (this.isUndoing) return parent.history.back();
-    this.write(this.lastStep.before, "replaceState");
-    this.load();
-  }
-
-  write(link, method) {
-    const query = new URLSearchParams(Object.entries(link).filter(([, value]) => value !== null && value !== undefined));
-    parent.history[method](null, "", `?${query}`.replaceAll("%2C", ",").replaceAll("%3A", ":"));
-  }
-
-  // Each load is a new turn. Whatever answers an earlier one is dropped, so the last click always wins.
-  async load({ reframe = false } = {}) {
-    const turn = (this.turn = Math.max(this.turn + 1, Date.now()));
-    this.isUndoing = false;
-    document.body.ariaBusy = true;
-    try {
-      const board = await ask("compare", { link: this.link, turn, knownRoutes: [] });
-      if (turn !== this.turn) return;
-      this.write(board.link, "replaceState");
-      this.routes = new Map();
-      this.show(board, { isNew: true, reframe });
-      this.follow();
-    } catch (error) {
-      this.recover(error, turn, { reframe });
-    }
-  }
-
-  // Asks for news until every run has ended.
-  async follow() {
-    const { turn } = this, follower = (this.follower = {});
-    try {
-      do {
-        const board = await ask("news", { version: this.board.version, knownRoutes: [...this.routes.keys()] });
-        if (turn !== this.turn || follower !== this.follower) return;
-        this.show(board, { isNew: false });
-      } while (this.board.isBusy);
-    } catch (error) {
-      this.recover(error, turn);
-    }
-  }
-
-  async act(action, asked) {
-    const { turn } = this;
-    try {
-      await send(action, asked);
-      if (turn === this.turn) this.follow();
-    } catch (error) {
-      this.recover(error, turn);
-    }
-  }
-
-  show(board, options) {
-    document.body.ariaBusy = false;
-    this.board = board;
-    for (const [key, route] of Object.entries(board.routes)) this.routes.set(key, route);
-    this.onBoard(board, this.routes, options);
-  }
-
-  async recover(error, turn, options) {
-    if (!("isLost" in error)) throw error;
-    if (turn !== this.turn) return;
-    document.body.ariaBusy = false;
-    this.onFault(error.message);
-    if (!error.isLost) return;
-    await pause(RETRY_MS);
-    if (turn === this.turn) this.load(options);
-  }
+/**
+ * Saves the server's answer as a file.
+ * @param {string} action
+ * @param {object} asked
+ * @param {string} name
+ * @throws {ServerError}
+ */
+export async function download(action, asked, name) {
+  const content = await (await send(action, asked)).blob().catch(cutOff);
+  const href = URL.createObjectURL(new Blob([content])); // with no type, so that the name is kept as it is
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from routing.qubo.catalog import DEFAULT_FORMULATION, FORMULATIONS
+from routing.qubo.catalog import CHIP_FORMULATION, DEFAULT_FORMULATION, FORMULATIONS
 from routing.samplers.catalog import SOLVERS
 from routing.solve.options import METHODS, OPTIONS, Options
+from routing.support.errors import RoutingError, check_choice, quoted
 
 DEFAULT_ENTRIES = ("sa", "qpu-sim", "qpu")
 MOST_ENTRIES = 16
@@ -32,9 +33,10 @@ class Choice(NamedTuple):
     about: str
 
 
-def overrides(entry: str) -> dict[str, Any] | None:
-    """The settings that an entry fixes; None if it is not one."""
+def overrides(entry: str) -> dict[str, Any]:
+    """The settings that an entry fixes."""
     solver, *differences = entry.split(":")
+    check_choice("solver", solver, SOLVERS)
     fixed: dict[str, Any] = {"solver": solver}
     for word in differences:
         if word in METHODS:
@@ -44,13 +46,13 @@ def overrides(entry: str) -> dict[str, Any] | None:
         elif word.isascii() and word.isdecimal() and len(word) < 8 and int(word):
             fixed["budget"] = int(word)
         else:
-            return None
-    return fixed if solver in SOLVERS else None
+            raise RoutingError(f"{quoted(word)} is not a method, a model, or a budget from 1 to 9,999,999.")
+    return fixed
 
 
 def options_of(entry: str, settings: Mapping[str, Any]) -> Options:
     """A setting that means nothing to this row is left out, so that changing it does not solve the row again."""
-    given = {**settings, **(overrides(entry) or {})}
+    given = {**settings, **overrides(entry)}
     kind = "chip" if SOLVERS[given["solver"]].is_chip else "cpu"
     given = {name: value for name, value in given.items() if OPTIONS[name].only_on in (None, kind)}
     hops = given.pop("hops", None)
@@ -74,6 +76,12 @@ def menu() -> list[Choice]:
     choices.append(
         Choice(paper, "qpu-sim:paper", "On the simulated chip", "The same, cut down until it fits.")
     )
+    choices += [
+        Choice("The paper's models, on a chip", f"{solver}:{name}", f"{model.title}, {where}", model.summary)
+        for solver, where in (("qpu-sim", "simulated"), ("qpu", "on the QPU"))
+        for name, model in FORMULATIONS.items()
+        if name != CHIP_FORMULATION and not model.takes_hops  # a hop model of a real trip is too large
+    ]
     choices += [
         Choice("Other models, on this CPU", f"sa:{name}", formulation.title, formulation.summary)
         for name, formulation in FORMULATIONS.items()

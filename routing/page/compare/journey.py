@@ -1,5 +1,9 @@
 """A visitor's two ends, placed on the streets, and Dijkstra's route between them."""
 
+import threading
+from collections.abc import Hashable, Sequence
+from weakref import WeakValueDictionary
+
 import numpy as np
 
 from routing.comparison.dijkstra import dijkstra
@@ -9,6 +13,7 @@ from routing.network.options import TripOptions
 from routing.network.places.snap import Spot, locate
 from routing.network.town import Town
 from routing.network.trip import Trip
+from routing.page.compare.link import ROLES
 from routing.report.table import Baseline
 from routing.solve.options import Options
 from routing.support.errors import RoutingError
@@ -16,22 +21,18 @@ from routing.support.options import declarations
 
 TRIP_OPTIONS = tuple(declarations(TripOptions))
 
+# Visitors who ask for one trip get one baseline, and so can share the solves that are measured against it.
+_baselines: WeakValueDictionary[Hashable, Baseline] = WeakValueDictionary()
+_baselines_lock = threading.Lock()
+
 
 class Journey:
-    """It is kept while the ends stay the same, as reading one may ask the geocoder."""
+    """An end that is not chosen yet, or that cannot be placed, has no spot."""
 
-    def __init__(self, town: Town, ends: tuple[str, str], earlier: "Journey | None" = None) -> None:
+    def __init__(self, town: Town, ends: Sequence[str]) -> None:
         self.town = town
-        self.ends = ends
         self.fault: RoutingError | None = None
-        known = (
-            dict(zip(earlier.ends, earlier.spots, strict=True)) if earlier and earlier.town is town else {}
-        )
-        self.spots: list[Spot | None] = [
-            known.get(text) or self._locate(text, role)
-            for text, role in zip(ends, ("origin", "destination"), strict=True)
-        ]
-        self._baselines: dict[tuple[object, ...], Baseline] = {}
+        self.spots = [self._locate(text, role) for text, role in zip(ends, ROLES.values(), strict=True)]
 
     @property
     def is_complete(self) -> bool:
@@ -39,11 +40,14 @@ class Journey:
 
     def baseline(self, options: Options) -> Baseline:
         """The trip that these options solve, with Dijkstra's route. Raises NoRouteError if the roads allow none."""
-        key = (options.formulation_entry.two_way, *(getattr(options, name) for name in TRIP_OPTIONS))
-        if key not in self._baselines:
-            trip = plan(self.town, self.spots[0], self.spots[1], options)
-            self._baselines[key] = Baseline(trip, _best_route(trip))
-        return self._baselines[key]
+        of_trip = [getattr(options, name) for name in TRIP_OPTIONS]
+        key = self.town, *self.spots, options.formulation_entry.two_way, *of_trip
+        if known := _baselines.get(key):
+            return known
+        trip = plan(self.town, self.spots[0], self.spots[1], options)
+        made = Baseline(trip, _best_route(trip))
+        with _baselines_lock:
+            return _baselines.setdefault(key, made)
 
     def _locate(self, text: str, role: str) -> Spot | None:
         try:

@@ -61,6 +61,10 @@ STORIES = {
 
 def example_ends(town: Town, junctions: int | None = _DISTRICT_JUNCTIONS) -> tuple[str, str]:
     """Two connected points, as text, on either side of so many junctions in the middle of the town."""
+    return town.derived(("page example", junctions), lambda: _ends_across(town, junctions))
+
+
+def _ends_across(town: Town, junctions: int | None) -> tuple[str, str]:
     origin, destination = example_trip(town)
     if junctions and len(core(town)) > junctions:
         xy = town.xy[core(town)]

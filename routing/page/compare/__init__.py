@@ -1,0 +1,1 @@
+"""The view that the page opens on: one trip, with a row for each solver."""
