@@ -1,5 +1,6 @@
 """Terminal output. Results go to standard output; progress and messages go to standard error."""
 
+import io
 import json
 import re
 import signal
@@ -16,6 +17,29 @@ from rich.text import Text
 
 _QUIET_SECONDS = 3.0
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+class _Pipe(io.FileIO):
+    """Drops what is written once its reader has gone."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            return len(data)
+
+
+def prepare_streams() -> None:
+    """Neither a reader that leaves early, such as `head`, nor a letter that the terminal lacks stops a command."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        stream.reconfigure(errors="replace")
+        if not stream.isatty():
+            raw = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+            is_eager = stream.line_buffering or stream.write_through
+            setattr(sys, name, io.TextIOWrapper(raw, stream.encoding, "replace", line_buffering=is_eager))
 
 
 def plain(value: object) -> Text:

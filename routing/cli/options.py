@@ -2,16 +2,19 @@
 
 import functools
 import inspect
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
+from routing.cli.console import say
 from routing.network.formats.columns import HELP as COLUMNS_HELP
 from routing.solve.options import OPTIONS
-from routing.support.errors import RoutingError
+from routing.support.errors import RoutingError, quoted
 from routing.support.files import check_writable
 from routing.support.options import Option
 
@@ -21,6 +24,20 @@ Network = Annotated[
 ]
 Mode = Annotated[str | None, typer.Option(metavar="drive|walk|bike", help="Whose streets and speeds to use.")]
 Columns = Annotated[str | None, typer.Option(metavar="KEY=VALUE,...", help=COLUMNS_HELP)]
+
+
+class WarnsOfRepeats(TyperCommand):
+    """A command that says so when a flag that takes one value is repeated. The last value counts."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, given = self.make_parser(ctx).parse_args(list(args))
+        for flag, count in Counter(given).items():
+            is_switch = getattr(flag, "is_flag", False)
+            if count > 1 and not flag.multiple and (flag.secondary_opts or not is_switch):
+                last = "" if is_switch else f", {quoted(values[flag.name or ''])},"
+                names = "/".join((*flag.opts, *flag.secondary_opts))
+                say(f"Warning: {names} is given {count} times, and only the last{last} counts.")
+        return super().parse_args(ctx, args)
 
 
 def list_flag(choices: str) -> Any:

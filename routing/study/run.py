@@ -211,7 +211,6 @@ def _store(
 def _write_files(out: Path, town: Town, journal: Journal, record: Record, summary: dict[str, Any]) -> None:
     from routing.study.reporting.report import write_report
 
-    folder.remove_partial_files(out)
     write_table(out / folder.TABLE, journal, record["options"])
     write_routes(out / folder.ROUTES, journal, record["options"])
     write_report(out / folder.REPORT, town, journal, record, summary)

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +11,9 @@ from typing import BinaryIO
 import platformdirs
 
 from routing.support.errors import RoutingError
+
+if sys.platform != "win32":
+    import fcntl
 
 _PICTURE_FORMATS = ("png", "svg", "pdf")
 _OTHER_PICTURES = ("jpg", "jpeg", "gif", "webp", "tif", "tiff", "bmp", "eps", "ps", "svgz", "avif", "heic")
@@ -60,12 +64,15 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
             return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        partial = target.with_name(f".{secrets.token_hex(6)}.part")
-        with partial.open("xb") as stream:
+        _remove_abandoned_parts(target.parent)
+        with _new_part(target.parent) as stream:
+            partial = Path(stream.name)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        partial.replace(target)
+            if sys.platform == "win32":  # which cannot rename an open file; elsewhere the lock must last
+                stream.close()
+            partial.replace(target)
     except OSError as error:
         raise RoutingError(
             f"Cannot write {path}: {error.strerror or error}; free some space or choose another place."
@@ -74,6 +81,30 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
         if partial:
             with suppress(OSError):
                 partial.unlink()
+
+
+def _new_part(folder: Path) -> BinaryIO:
+    """A new hidden file, locked while it is open so that no other writer takes it for abandoned."""
+    while True:
+        stream = (folder / f".{secrets.token_hex(6)}.part").open("xb")
+        if sys.platform != "win32":
+            with suppress(OSError):  # a disk without locks, on which nothing counts as abandoned
+                fcntl.flock(stream, fcntl.LOCK_EX)
+        if Path(stream.name).exists():
+            return stream
+        stream.close()  # it was removed just before the lock
+
+
+def _remove_abandoned_parts(folder: Path) -> None:
+    """Those that a killed writer left behind."""
+    for partial in folder.glob(f".{'[0-9a-f]' * 12}.part"):
+        with suppress(OSError):
+            if sys.platform == "win32":  # which refuses to remove an open file
+                partial.unlink()
+            else:
+                with partial.open("rb") as stream:
+                    fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
+                    partial.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -37,9 +37,3 @@ def open_folder(folder: Path) -> Iterator[Journal]:
             reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror or error
             raise RoutingError(f"Cannot use {folder} as a folder: {reason}; give another --out.") from None
         yield stack.enter_context(open_journal(folder / JOURNAL))
-
-
-def remove_partial_files(folder: Path) -> None:
-    """Those of `atomic_file`, which a kill leaves behind."""
-    for partial in folder.glob(f".{'[0-9a-f]' * 12}.part"):
-        partial.unlink(missing_ok=True)
