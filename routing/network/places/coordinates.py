@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from routing.network.places import links
+from routing.network.places import grids, links
 from routing.support.errors import RoutingError, quoted
 
 Point = tuple[float, float]
@@ -19,8 +19,13 @@ _ANGLE = re.compile(
 )
 
 
-def parse_point(text: str, role: str = "destination") -> Point | None:
-    """(lat, lon), or None if the text is something other than coordinates. `role` picks an end of a route's link."""
+def parse_point(text: str, role: str = "destination", near: Point | None = None) -> Point | None:
+    """(lat, lon), or None if the text is something other than coordinates.
+
+    `role` picks an end of a route's link, and `near` one of two readings of UTM.
+    """
+    if point := grids.plus_code(text.strip().upper().replace("%2B", "+")) or grids.utm(_plain(text), near):
+        return checked_point(*point)
     if links.is_link(text):
         if not (place := links.coordinates_in(text, role)):
             raise RoutingError(

@@ -101,7 +101,7 @@ def _locate_text(town: Town, text: str, role: str) -> Spot:
         if (junction := _junction_written_as(town, node)) is None:
             raise _unknown_node(town, node, role)
         return _at_junction(town, junction)
-    if point := parse_point(text, role):
+    if point := parse_point(text, role, near=(town.flat_map.lat, town.flat_map.lon)):
         return _snap(town, point, role)
     street, _, rest = text.partition(",")
     local = rest.strip() and set(words(rest.split(",")[0])) <= set(words(f"{town.place} {town.name}"))
