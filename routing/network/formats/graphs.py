@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -11,7 +11,7 @@ from routing.network import limits
 from routing.network.formats import capacities, positions
 from routing.network.formats.lengths import IN_METRES, StatedLengths, in_metres, measure
 from routing.network.formats.values import as_number, as_text, as_texts
-from routing.network.formats.well_known import from_wkt
+from routing.network.formats.well_known import as_lines, from_wkt, is_curve
 from routing.network.parts import GROUND, Parts, number_name_sets
 from routing.network.rules import tags
 from routing.network.town import Town, number_names
@@ -26,6 +26,7 @@ _Y_KEYS = ("y", "lat", "latitude")
 _LEVEL_KEYS = ("bridge", "tunnel", "layer")
 _OTHER_NAME_KEYS = ("ref", "alt_name", "old_name", "official_name", "short_name", "loc_name", "name:en")
 _LARGEST_COST = 1e15  # sums of larger ones would swallow every small cost
+COST_CELL = "cost cell"  # the attribute that holds a `Cell`
 NODE_ATTRIBUTES = {*_X_KEYS, *_Y_KEYS, "pos"}
 EDGE_ATTRIBUTES = {
     *("length", "travel_time", "speed_kph", "maxspeed", "highway", "name", "geometry", "osmid"),
@@ -33,6 +34,14 @@ EDGE_ATTRIBUTES = {
     *_LEVEL_KEYS,
     *_OTHER_NAME_KEYS,
 }
+
+
+class Cell(NamedTuple):
+    """Where a table states an edge's cost, for messages."""
+
+    row: int | None
+    heading: str
+    text: str
 
 
 def town_from_records(
@@ -156,11 +165,13 @@ def _amounts(name: str, edges: Sequence[Edge], key: str, wanted: str) -> Array:
     amounts = np.array([as_number(data.get(key)) for _, _, data in edges])
     if (bad := np.flatnonzero(~((amounts >= 0) & (amounts <= _LARGEST_COST)))).size:
         tail, head, data = edges[bad[0]]
+        ends = f"from {quoted(tail)} to {quoted(head)}"
+        subject = f"The edge {ends} of {name}"
         fault = f"has the {key!r} {quoted(data[key])}" if key in data else f"has no {key!r}"
-        raise RoutingError(
-            f"The edge from {quoted(tail)} to {quoted(head)} of {name} {fault}; "
-            f"give every edge {wanted}, up to {_LARGEST_COST:.0e}."
-        )
+        if isinstance(cell := data.get(COST_CELL), Cell) and data.get(key) == data["cost"]:
+            subject = f"Row {cell.row:,} of {name}, the edge {ends}," if cell.row else subject
+            fault = f"has {quoted(cell.text)} in {quoted(cell.heading, 40)}"
+        raise RoutingError(f"{subject} {fault}; give every edge {wanted}, up to {_LARGEST_COST:.0e}.")
     return amounts
 
 
@@ -195,7 +206,9 @@ def _shapes(name: str, edges: Sequence[Edge], start: Array, end: Array) -> tuple
     """Each edge's line, from its tail to its head."""
     lines = np.fromiter((data.get("geometry") for _, _, data in edges), object, len(edges))
     written = np.array([isinstance(line, str) and bool(line.strip()) for line in lines])
-    lines[written] = np.fromiter(map(from_wkt, lines[written]), object)
+    texts = lines[written]
+    curves = as_lines(filter(is_curve, texts))
+    lines[written] = np.fromiter((curves.get(text) or from_wkt(text) for text in texts), object, len(texts))
     lines[~shapely.is_geometry(lines)] = None
     if (broken := np.flatnonzero(written & shapely.is_missing(lines))).size:
         tail, head, _ = edges[broken[0]]

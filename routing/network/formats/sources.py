@@ -24,11 +24,22 @@ _COMPANION_SUFFIXES = (suffix for each in FORMATS for suffix in each.companion_s
 SUFFIXES = tuple(dict.fromkeys((*_MAIN_SUFFIXES, *_COMPANION_SUFFIXES)))
 TITLES = ", ".join(dict.fromkeys(each.title for each in FORMATS[:-1])) + f" or {FORMATS[-1].title}"
 
-_READER_VERSION = 11  # raise it when a reader's output changes, so that cached towns are rebuilt
+_READER_VERSION = 12  # raise it when a reader's output changes, so that cached towns are rebuilt
 _CACHED_TOWNS = 40
+_SUMO_ROOTS = ("net", "edges", "nodes")
 # Words in file names that tell the streets from what comes with them.
 _STREET_WORDS = ("edge", "link", "road", "street", "segment", "doc.kml", "_net")
-_OTHER_WORDS = ("node", "vertex", "vertices", "junction", "connector", "readme", "licen")
+_OTHER_WORDS = (
+    "node",
+    "vertex",
+    "vertices",
+    "junction",
+    "connector",
+    "readme",
+    "licen",
+    "link_tod",
+    "link_geometry",
+)
 
 
 def read_file(
@@ -120,6 +131,12 @@ def _parse(path: Path, reading: Reading) -> tuple[Town, dict[str, str | None]]:
     with opened(path, reading.name) as file:
         if found := _format_of(file):
             return found.read(file, reading), file.companions
+        if file.xml_root in _SUMO_ROOTS:
+            raise RoutingError(
+                f"{reading.name} is a SUMO network, which is not read; export it with `python "
+                "$SUMO_HOME/tools/net/net2geojson.py -n NAME.net.xml -o streets.geojson -j -x`, and give that file "
+                "with the columns direction=forward,speed_unit=m/s."
+            )
         raise RoutingError(
             f"{reading.name} is {'not a road network file' if file.text else 'empty'}; give {TITLES}."
         )

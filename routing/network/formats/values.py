@@ -2,11 +2,16 @@
 
 import ast
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 _EMPTY = {"", "nan", "NaN", "<NA>", "NaT", "None", "NULL", "null", "<Null>", "\\N"}
+_GROUPED = re.compile(
+    r"""[-+]?[1-9]\d{0,2}(?: (?:,\d\d)*(?:,\d{3})+\.\d+ | (?:,\d\d\d?)+,\d{3} | (?:['’\s]\d{3})+(?:\.\d+)? )""",
+    re.VERBOSE,
+)
 
 
 def as_text(value: object) -> str:
@@ -30,11 +35,12 @@ def as_texts(value: object) -> Sequence[str]:
 
 
 def as_number(value: Any) -> float:
-    """NaN if it is not one."""
+    """NaN if it is not one. Thousands may be marked, unless the mark could be a decimal comma, as in "1,200"."""
     try:
         return float(value)
     except (TypeError, ValueError, OverflowError):
-        return math.nan
+        is_grouped = isinstance(value, str) and _GROUPED.fullmatch(value.strip())
+        return float(re.sub(r"[,'’\s]", "", value)) if is_grouped else math.nan
 
 
 @lru_cache(maxsize=4096)

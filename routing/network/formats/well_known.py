@@ -1,8 +1,13 @@
 """WKT and WKB. GEOS reads nested geometry by recursion, and crashes the process on deep nesting."""
 
+import csv
 import re
 import struct
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TypeGuard
 
 import numpy as np
 import shapely
@@ -10,6 +15,15 @@ import shapely
 _DEEPEST = 20
 _ALWAYS_SHALLOW_BYTES = 2_000
 _NESTING_WORD = re.compile("COLLECTION|CURVE|SURFACE", re.I)
+_PREFIX = re.compile(r"^(?:SRID=\d+;|\\x)", re.I)
+# In WKB, the type codes 8 to 12, plain or with thousands added for heights and measures.
+_CURVE_CODES = [f"{kind + extra:04x}" for kind in range(8, 13) for extra in (0, 1000, 2000, 3000)]
+_CURVE = re.compile(
+    r"\s*(?:SRID=\d+;)?\s*(?:GEOMETRYCOLLECTION.*?)?(?:(?:MULTI|COMPOUND)CURVE|CIRCULARSTRING|CURVEPOLYGON|MULTISURFACE)"
+    rf"|(?:\\x)?(?:01(?:{'|'.join(code[2:] + code[:2] for code in _CURVE_CODES)})00[0-9a-f]0"
+    rf"|00[0-9a-f]000(?:{'|'.join(_CURVE_CODES)}))",
+    re.I,
+)
 _HAS_Z, _HAS_M, _HAS_SRID = 0x80000000, 0x40000000, 0x20000000  # PostGIS's flags
 _POINT, _LINE, _POLYGON, _ARC = 1, 2, 3, 8
 
@@ -27,6 +41,40 @@ def from_wkb(data: bytes | None) -> shapely.Geometry | None:
     if not data or data[0] > 1 or (len(data) > _ALWAYS_SHALLOW_BYTES and not _is_shallow(data)):
         return None
     return _parsed(shapely.from_wkb, data)
+
+
+def is_curve(written: object) -> TypeGuard[str | bytes]:
+    """Whether WKT, WKB or hexadecimal WKB is of a kind that may hold arcs, which Shapely cannot read."""
+    if isinstance(written, bytes):
+        written = written[:5].hex()
+    return isinstance(written, str) and bool(_CURVE.match(written))
+
+
+def as_lines(curves: Iterable[str | bytes]) -> dict[str | bytes, shapely.Geometry]:
+    """Those that can be read, with each arc drawn by GDAL as short straight steps."""
+    if not (texts := {each: each.hex() if isinstance(each, bytes) else each.strip() for each in curves}):
+        return {}
+    import pyogrio
+
+    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        path = Path(folder, "curves.csv")
+        with path.open("w", encoding="ascii", errors="replace", newline="") as stream:
+            cells = (" ".join(_PREFIX.sub("", text).split()) for text in texts.values())
+            csv.writer(stream).writerows([("row", "shape"), *enumerate(cells)])
+        try:
+            wkb = pyogrio.raw.read(path, columns=[], GEOM_POSSIBLE_NAMES="shape", MAX_LINE_SIZE=-1)[2]
+        except (RuntimeError, ValueError):
+            return {}
+    shapes = {each: from_wkb(data) for each, data in zip(texts, wkb, strict=False)}
+    return {each: shapely.set_srid(shape, _srid(texts[each])) for each, shape in shapes.items() if shape}
+
+
+def _srid(text: str) -> int:
+    """PostGIS's, or 0."""
+    if stated := re.match(r"SRID=(\d{1,9});", text, re.I):
+        return int(stated[1])
+    stated = re.match(r"(?:\\x)?01.{6}[26ae]0([0-9a-f]{6}00)", text, re.I)
+    return int.from_bytes(bytes.fromhex(stated[1]), "little") if stated else 0
 
 
 def _parsed(parse: Callable[..., shapely.Geometry], written: str | bytes) -> shapely.Geometry | None:

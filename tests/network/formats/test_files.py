@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import math
+import struct
 import zipfile
 
 import geopandas as gpd
@@ -196,3 +198,35 @@ def test_too_many_rows_are_refused(load, tmp_path, monkeypatch, kind):
 )
 def test_the_main_file_among_its_companions(tmp_path, names):
     assert main_file([tmp_path / name for name in reversed(names)]).name == names[0]
+
+
+def _wkb(kind, *parts):
+    return struct.pack("<BII", 1, kind, len(parts)) + b"".join(parts)
+
+
+@pytest.mark.parametrize(
+    ("curve", "metres"),
+    [
+        ("MULTICURVE (COMPOUNDCURVE ((0 0, 0.001 0), (0.001 0, 0.002 0)))", 222.4),
+        ("SRID=4326;COMPOUNDCURVE Z ((0 0 5, 0.002 0 5))", 222.4),
+        ("CircularString (0 0, 0.001 0.001, 0.002 0)", 111.2 * math.pi),
+        ("MULTICURVE ZM (CIRCULARSTRING ZM (0 0 1 2, 0.001 0.001 1 2, 0.002 0 1 2))", 111.2 * math.pi),
+        (
+            _wkb(11, _wkb(8, *(struct.pack("<2d", x / 1e3, x % 2 / 1e3) for x in range(3)))).hex(),
+            111.2 * math.pi,
+        ),
+    ],
+)
+def test_curves_become_lines(load, curve, metres):
+    town = load(f'name,shape\nBend,"{curve}"\nStub,"LINESTRING (0 0, -0.001 0)"', "streets.csv")
+    assert town.length.max() == pytest.approx(metres, rel=1e-3)
+
+
+def test_a_curve_that_is_cut_off_is_named(load):
+    with pytest.raises(routing.RoutingError, match=r"Row 2 .* not whole geometry"):
+        load('name,WKT\nA,"COMPOUNDCURVE ((0 0, 1 0))"\nB,"COMPOUNDCURVE ((0 0, 1"', "streets.csv")
+
+
+def test_a_sumo_network_is_refused_with_a_way_to_export_it(load):
+    with pytest.raises(routing.RoutingError, match=r"SUMO network.*net2geojson"):
+        load('<?xml version="1.0"?>\n<!-- netconvert -->\n<net version="1.20"></net>', "town.net.xml")

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from routing.network import limits
 from routing.network.formats.file import NetworkFile
-from routing.network.formats.well_known import from_wkb
+from routing.network.formats.well_known import as_lines, from_wkb, is_curve
 from routing.support.errors import RoutingError, first_line
 
 _UNUSED = ("sources", "bbox", "destinations")  # Overture's largest columns
@@ -67,7 +67,9 @@ def _geometry(file: NetworkFile, geo: dict[str, Any]) -> tuple[list[Any], object
     about = geo["columns"][column]
     crs = json.dumps(about["crs"]) if isinstance(about.get("crs"), dict) else about.get("crs")
     if about["encoding"].upper() == "WKB":
-        return [from_wkb(each) for each in pq.read_table(file.path, columns=[column])[0].to_pylist()], crs
+        written = pq.read_table(file.path, columns=[column])[0].to_pylist()
+        curves = as_lines(filter(is_curve, written))
+        return [curves.get(each) or from_wkb(each) for each in written], crs
     import geopandas as gpd
 
     return gpd.read_parquet(file.path, columns=[column]).geometry.tolist(), crs

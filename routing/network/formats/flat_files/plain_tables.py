@@ -12,14 +12,16 @@ import shapely
 from routing.network import limits
 from routing.network.formats.columns import Reading
 from routing.network.formats.file import NetworkFile, bare_name
+from routing.network.formats.flat_files import gmns
 from routing.network.formats.flat_files.delimited import read_rows
 from routing.network.formats.gis.json_files import geojson_shape
 from routing.network.formats.tables.build import town_from_table
 from routing.network.formats.tables.edges import town_from_edge_rows
 from routing.network.formats.tables.ends import end_columns, node_id, read_ends
 from routing.network.formats.tables.table import Table, listed
+from routing.network.formats.tables.vendors import read_gmns_links
 from routing.network.formats.values import as_number
-from routing.network.formats.well_known import from_wkb, from_wkt
+from routing.network.formats.well_known import as_lines, from_wkb, from_wkt, is_curve
 from routing.network.town import Town
 from routing.support.arrays import Array
 from routing.support.errors import RoutingError, quoted
@@ -27,7 +29,9 @@ from routing.support.errors import RoutingError, quoted
 Records = Sequence[dict[str, Any]]
 
 _WKT = re.compile(
-    r"\s*(?:SRID=(\d{1,9});)?\s*((?:MULTI)?(?:LINESTRING|POINT|POLYGON)|GEOMETRYCOLLECTION)\s*(?:Z?M?\s*[(E])",
+    r"\s*(?:SRID=(\d{1,9});)?\s*"
+    r"((?:MULTI)?(?:LINESTRING|POINT|POLYGON|CURVE|SURFACE)|GEOMETRYCOLLECTION|COMPOUNDCURVE|CIRCULARSTRING|CURVEPOLYGON)"
+    r"\s*(?:Z?M?\s*[(E])",
     re.I,
 )
 _HEX_WKB = re.compile(r"(?:\\x)?(0[01][0-9a-f]{40,})", re.I)
@@ -40,7 +44,7 @@ _NODE_IDS = ("nodeid|node|osmid|vertexid|vertex|junctionid", "id", "name|label|i
 
 def read_csv(file: NetworkFile, reading: Reading) -> Town:
     notes: list[str] = []
-    return _town_from_records(file, reading, read_rows(file, reading, notes), notes)
+    return _town_from_records(file, reading, read_rows(file, reading.columns.named.values(), notes), notes)
 
 
 def read_parquet(file: NetworkFile, reading: Reading) -> Town:
@@ -54,12 +58,15 @@ def read_parquet(file: NetworkFile, reading: Reading) -> Town:
 def _town_from_records(
     file: NetworkFile, reading: Reading, records: Records, notes: Sequence[str] = ()
 ) -> Town:
+    notes = list(notes)
+    is_gmns = gmns.is_link_table(records)
+    configured_crs = gmns.complete(file, reading, records, notes) if is_gmns else None
     shapes, crs = _take_shapes(reading.name, records, shapely.GeometryType.LINESTRING)
-    crs = reading.columns.crs or crs or _stated_system(file)
+    crs = reading.columns.crs or crs or configured_crs or _stated_system(file)
     count = len(records)
-    # OSMnx leaves a straight edge without a line. Such a table needs its nodes.
-    has_gaps = shapes is not None and shapely.is_missing(shapes).any() and _nodes_files(file, reading)
-    if shapes is not None and not has_gaps:
+    # OSMnx leaves a straight edge without a line, and a GMNS link's line may stop short of its nodes.
+    needs_nodes = shapes is not None and (is_gmns or shapely.is_missing(shapes).any())
+    if shapes is not None and not (needs_nodes and _nodes_files(file, reading)):
         return town_from_table(reading, records, shapes, crs, notes)
     table = Table.of(reading, records, [None] * count if shapes is None else shapes)
     if shapes is None and (lines := _straight_lines(table)) is not None:
@@ -72,6 +79,7 @@ def _town_from_records(
             f"{listed(list(table.headings.values()))}; give WKT, or the columns from=COLUMN,to=COLUMN."
         )
     table.notes += notes
+    read_gmns_links(table)
     nodes, nodes_crs = _read_nodes(file.companion(_nodes_file(file, reading)), table.notes)
     return town_from_edge_rows(table, read_ends(table, keys), nodes, crs=crs or nodes_crs)
 
@@ -91,9 +99,10 @@ def _take_shapes(
     ):
         return None, None
     shapes = np.full(len(records), None, object)
+    curves = as_lines(filter(is_curve, (record.get(key) for record in records)))
     for number, record in enumerate(records):
         if (value := record.pop(key, None)) and value not in ("NULL", "None", "nan", "\\N"):
-            shapes[number] = _shape(value)
+            shapes[number] = curves.get(value) if is_curve(value) else _shape(value)
             if shapes[number] is None:
                 raise RoutingError(
                     f"Row {number + 1:,} of {name} has {quoted(value, 50)} in {quoted(key)}, which is not whole "
@@ -117,6 +126,8 @@ def _is_geometry(value: object) -> bool:
 
 def _shape(value: Any) -> shapely.Geometry | None:
     """From WKT, WKB, PostGIS's forms of them, or GeoJSON; None if it cannot be read."""
+    if is_curve(value):
+        return as_lines([value]).get(value)
     if not isinstance(value, str):
         return from_wkb(value) if isinstance(value, bytes) else None
     try:
@@ -198,7 +209,7 @@ def _read_nodes(file: NetworkFile, notes: list[str]) -> tuple[dict[Hashable, dic
 
         records: Records = read_records(file, limits.MAX_JUNCTIONS, "junctions")
     else:
-        records = read_rows(file, reading, notes)
+        records = read_rows(file, (), notes)
     limits.check_count(len(records), limits.MAX_JUNCTIONS, "junctions")
     points, crs = _take_shapes(file.name, records, shapely.GeometryType.POINT)
     table = Table.of(reading, records, [None] * len(records))

@@ -1,5 +1,6 @@
 """The way from a table to a town."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -17,7 +18,12 @@ from routing.network.formats.tables import overture
 from routing.network.formats.tables.attributes import Levels, read_end_levels, write_names, write_speeds
 from routing.network.formats.tables.costs import read_costs, read_time_closures
 from routing.network.formats.tables.directions import read_directions, write_directions
-from routing.network.formats.tables.edges import LENGTH_HEADINGS, town_from_edge_rows
+from routing.network.formats.tables.edges import (
+    LENGTH_HEADINGS,
+    SOURCE_ROW,
+    SURE_LENGTH_HEADINGS,
+    town_from_edge_rows,
+)
 from routing.network.formats.tables.ends import (
     Ends,
     end_columns,
@@ -31,6 +37,7 @@ from routing.network.formats.tables.junctions import join_lines
 from routing.network.formats.tables.road_types import choose_lines, write_road_types
 from routing.network.formats.tables.shapes import explode, keep_lines
 from routing.network.formats.tables.table import Record, Table
+from routing.network.formats.tables.vendors import read_gmns_links
 from routing.network.formats.values import as_number
 from routing.network.geometry import distances_along
 from routing.network.rules.restrictions import Relation
@@ -56,10 +63,11 @@ def town_from_table(
         pieces = overture.cut_segments(table, [segments[row] for row in kept])
         return _town_from_lines(pieces.table, pieces.ends, None, pieces.relations)
 
+    read_gmns_links(table)
     levels = read_end_levels(table)
     ends = _ends(table, levels)
     if ends is not None:
-        has_amounts = read_costs(table, is_edge_list=True) or table.find(*LENGTH_HEADINGS[:2])
+        has_amounts = read_costs(table, is_edge_list=True) or table.find(*SURE_LENGTH_HEADINGS)
         if is_osmnx_table(table) or (has_amounts and "osm_type" not in table.headings) or table.named("cost"):
             located = locate_nodes(ends, table.shapes)
             return _town_from_edges(table, ends, located)
@@ -123,8 +131,8 @@ def _cut_at_junctions(
             }
             for key, amounts in zip(costs.keys, (costs.forward, costs.backward), strict=False):
                 amount = as_number(amounts[row] if amounts is not None else None) * share
-                piece[key] = repr(amount) if amount >= 0 else "inf"
-            rows.append(piece)
+                piece[key] = "-1" if math.isnan(amount) else repr(amount)
+            rows.append({**piece, SOURCE_ROW: str(row + 1)})
             shapes.append(shapely.LineString(points[first : last + 1, ::-1]))
             ends.append((nodes[first], nodes[last]))
     for key in table.find_all("|".join(LENGTH_HEADINGS)):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routing.network.formats.tables.table import Table, squashed
+from routing.network.formats.tables.table import Table
 from routing.network.formats.values import as_number
 from routing.support.arrays import Array
 from routing.support.errors import RoutingError, quoted
@@ -23,7 +23,7 @@ _PROHIBITIVE = 999_999  # osm2po and older recipes for pgRouting close a directi
 
 @dataclass(frozen=True, kw_only=True)
 class Costs:
-    """NaN marks a direction that is closed."""
+    """NaN marks a direction that is closed, which only a pair of columns can say."""
 
     keys: tuple[str, ...]  # of the one or two columns
     forward: Array
@@ -44,32 +44,49 @@ def read_costs(table: Table, *, is_edge_list: bool) -> Costs | None:
             raise RoutingError(f"No column of {table.reading.name} is known to hold costs; add cost=COLUMN.")
         return None
     if reverse_key is None:
-        forward = _numbers(table, key, may_close=squashed(key) == "cost")
-        return Costs(keys=(key,), forward=forward, backward=None)
-    both = np.array([_numbers(table, each, may_close=True, may_be_empty=True) for each in (key, reverse_key)])
+        return Costs(keys=(key,), forward=_numbers(table, key, may_be_empty=False), backward=None)
+    both = np.array([_numbers(table, each, may_be_empty=True) for each in (key, reverse_key)])
+    both[(both < 0) | np.isinf(both)] = np.nan
     cheaper = np.fmin(*both)
     if (cheaper >= 0).any():
         both[(both >= _PROHIBITIVE) & (both > 100 * np.nanmedian(cheaper))] = np.nan
     return Costs(keys=(key, reverse_key), forward=both[0], backward=both[1])
 
 
+def describe_closures(table: Table, costs: Costs) -> list[str]:
+    """A note, if a pair of cost columns closes any direction."""
+    closed = sum(int(np.isnan(each).sum()) for each in (costs.forward, costs.backward) if each is not None)
+    return [_closure_note(table, costs.keys, closed, "negative, empty or prohibitive")] if closed else []
+
+
 def read_time_closures(table: Table) -> list[tuple[bool, bool]] | None:
     """Esri's tables give minutes each way, and a negative number for a way that is closed."""
     if not (pair := table.find_pair(("ftminutes", "tfminutes"))):
         return None
-    return [
+    is_open = [
         (not as_number(one) < 0, not as_number(other) < 0)
         for one, other in zip(*map(table.column, pair), strict=True)
     ]
+    if closed := sum(sides.count(False) for sides in is_open):
+        table.notes.append(_closure_note(table, pair, closed, "negative"))
+    return is_open
 
 
-def _numbers(table: Table, key: str, *, may_close: bool, may_be_empty: bool = False) -> Array:
+def _closure_note(table: Table, keys: tuple[str, ...], closed: int, kinds: str) -> str:
+    return (
+        f"Left out {closed:,} of {2 * len(table.rows):,} directions, as a {kinds} value in "
+        f"{' or '.join(map(table.title, keys))} closes one."
+    )
+
+
+def _numbers(table: Table, key: str, *, may_be_empty: bool) -> Array:
+    """Negative and infinite ones too: `town_from_records` judges those."""
     texts = table.column(key)
     numbers = np.array([as_number(text) for text in texts])
     is_unreadable = np.isnan(numbers) & np.array([bool(text) or not may_be_empty for text in texts], bool)
-    if (bad := np.flatnonzero(is_unreadable | ((numbers < 0) & (not may_close)))).size:
+    if (bad := np.flatnonzero(is_unreadable)).size:
         raise RoutingError(
             f"Row {bad[0] + 1:,} of {table.reading.name} has {quoted(texts[bad[0]]) if texts[bad[0]] else 'nothing'} "
-            f"in {table.title(key)}; give every row a cost of zero or more, written like 1234.5."
+            f"in {table.title(key)}; give every row a cost, written like 1234.5."
         )
-    return np.where((numbers < 0) | np.isinf(numbers), np.nan, numbers)
+    return numbers

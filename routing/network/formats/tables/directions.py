@@ -9,6 +9,7 @@ import shapely
 
 from routing.network.formats.columns import DIRECTIONS, Direction
 from routing.network.formats.tables.table import Table, listed, squashed
+from routing.network.formats.tables.vendors import side_directions
 from routing.network.geometry import longitudes_near
 from routing.support.errors import RoutingError
 
@@ -74,6 +75,8 @@ def read_directions(table: Table) -> list[Direction | None] | None:
     if given in DIRECTIONS and given not in table.headings:
         return [DIRECTIONS[given]] * len(table.rows)
     named = table.named("direction")
+    if not named and (by_side := side_directions(table)):
+        return by_side
     sure = [named] if named else table.find_all(_SURE_HEADINGS)
     keys = sure or table.find_all(_POSSIBLE_HEADINGS)
     if columns.meanings and len(keys) != 1:

@@ -10,25 +10,35 @@ import numpy as np
 import shapely
 
 from routing.network.formats.columns import METRES, SECONDS, Direction
-from routing.network.formats.graphs import EDGE_ATTRIBUTES, Attributes, Edge, town_from_records
+from routing.network.formats.graphs import (
+    COST_CELL,
+    EDGE_ATTRIBUTES,
+    Attributes,
+    Cell,
+    Edge,
+    town_from_records,
+)
 from routing.network.formats.lengths import IN_METRES, StatedLengths
 from routing.network.formats.tables.attributes import write_names, write_speeds
-from routing.network.formats.tables.costs import Costs, read_costs
+from routing.network.formats.tables.costs import Costs, describe_closures, read_costs
 from routing.network.formats.tables.directions import read_directions, write_directions
 from routing.network.formats.tables.ends import Ends, is_osmnx_table
 from routing.network.formats.tables.road_types import choose_edges, choose_lines, write_road_types
 from routing.network.formats.tables.table import Row, Table, squashed
 from routing.network.rules import tags
+from routing.network.rules.records import Rules
 from routing.network.town import Town
 from routing.support.arrays import Array
 
 _LENGTH_IN = {
     "m": "(length|len|distance|dist)(in)?m|(length|distance)?(in)?met(er|re)s",
-    "km": "(length|len|distance|dist)?(in)?(km|kilomet(er|re)s?)",
-    "mi": "(length|len|distance|dist)(in)?(mi|miles?)|miles",
-    "ft": "(length|len|distance|dist)(in)?(ft|feet)|feet",
+    "km": "(length|len|distance|dist)(in)?(km|kilomet(er|re)s?)",
+    "mi": "(length|len|distance|dist)(in)?(mi|miles?)",
+    "ft": "(length|len|distance|dist)(in)?(ft|feet)",
 }
-LENGTH_HEADINGS = (_LENGTH_IN["m"], "length", "distance|dist|len", *list(_LENGTH_IN.values())[1:])
+SURE_LENGTH_HEADINGS = (*_LENGTH_IN.values(), "length")
+LENGTH_HEADINGS = (*SURE_LENGTH_HEADINGS, "distance|dist|len", "km|kilomet(er|re)s|miles|feet")
+SOURCE_ROW = "#"  # in a row that is a piece of one of the file's rows, that row's number
 _LISTED_BOTH_WAYS = 0.1  # a smaller share may be parallel streets in an undirected list
 
 
@@ -47,8 +57,8 @@ def town_from_edge_rows(
     has_reverse_costs = costs is not None and costs.backward is not None
     note_count = len(table.notes)
     stated = None if every_row else read_directions(table)
-    if has_reverse_costs:  # they say which ways are closed, so no other column has to be understood
-        del table.notes[note_count:]
+    if costs and has_reverse_costs:  # they say which ways are closed, so no other column has to be understood
+        table.notes[note_count:] = describe_closures(table, costs)
     write_directions(table, stated)
     write_road_types(table)
     write_names(table)
@@ -74,6 +84,8 @@ def town_from_edge_rows(
         on_a_plane=on_a_plane,
         notes=table.notes,
     )
+    if not (table.is_graph or is_osmnx_table(table)):
+        town = replace(town, rules=_rules(arcs))
     if costs is None or town.own_cost is None:
         return town
     if unit in SECONDS:
@@ -114,12 +126,11 @@ def _write_lengths(table: Table, costs: Costs | None) -> StatedLengths:
     if key is None:
         return IN_METRES
     units = (unit for unit, heading in _LENGTH_IN.items() if re.fullmatch(heading, squashed(key)))
+    stated = StatedLengths(heading=table.headings[key], unit=next(units, "m"))
     has_lines = shapely.is_geometry(table.shapes).all()
-    return StatedLengths(
-        heading=table.headings[key],
-        unit=next(units, table.length_unit),
-        if_unfit="kept" if table.is_graph or is_osmnx_table(table) else "measured" if has_lines else "costs",
-    )
+    if table.is_graph or (has_lines and is_osmnx_table(table)):
+        return stated
+    return replace(stated, if_unfit="measured" if has_lines else "costs")
 
 
 def _arcs(
@@ -133,11 +144,12 @@ def _arcs(
     for number in np.flatnonzero(kept).tolist():
         row, (tail, head) = table.rows[number], ends[number]
         forward, backward = every_row.value if every_row else tags.directions(row, mode)
-        along = against = _attributes(row, table.shapes[number])
+        along = against = _attributes(row, table.shapes[number], mode)
         if costs:
             reverse_costs = costs.forward if costs.backward is None else costs.backward
             along, against = (
-                _priced(along, float(each[number]), unit) for each in (costs.forward, reverse_costs)
+                _priced(along, float(each[number]), unit, _cell(table, number, key))
+                for each, key in ((costs.forward, costs.keys[0]), (reverse_costs, costs.keys[-1]))
             )
             forward = forward and not math.isnan(along["cost"])
             backward = backward and not math.isnan(against["cost"])
@@ -165,12 +177,28 @@ def _line_keys(shapes: Array) -> tuple[list[Any], list[Any]]:
     return shapely.to_wkb(lines).tolist(), shapely.to_wkb(shapely.reverse(lines)).tolist()
 
 
-def _attributes(row: Row, shape: object) -> dict[str, Any]:
+def _attributes(row: Row, shape: object, mode: str) -> dict[str, Any]:
     data: dict[str, Any] = {key: row[key] for key in row.keys() & EDGE_ATTRIBUTES}
     data.update((key, row[key].split(";")) for key in ("name", "osmid") if ";" in row.get(key, ""))
-    data["geometry"] = shape
+    data.update(geometry=shape, is_ferry=tags.is_ferry(row), is_local=tags.access(row, mode) == "destination")
     return data
 
 
-def _priced(data: Attributes, cost: float, unit: str | None) -> dict[str, Any]:
-    return {**data, "cost": cost, **({"length": cost} if unit in METRES else {})}
+def _rules(arcs: Sequence[Edge]) -> Rules:
+    ferries, local = (
+        tuple(at for at, arc in enumerate(arcs) if arc[2][key]) for key in ("is_ferry", "is_local")
+    )
+    return Rules(ferries=ferries, destination_only=local)
+
+
+def _cell(table: Table, number: int, key: str) -> Cell:
+    row = table.rows[number]
+    return Cell(
+        None if table.is_graph else int(row.get(SOURCE_ROW, number + 1)),
+        table.headings[key],
+        row.get(key, ""),
+    )
+
+
+def _priced(data: Attributes, cost: float, unit: str | None, cell: Cell) -> dict[str, Any]:
+    return {**data, "cost": cost, COST_CELL: cell, **({"length": cost} if unit in METRES else {})}

@@ -7,12 +7,12 @@ from functools import lru_cache
 from typing import Any
 
 from routing.network.formats.columns import Reading
+from routing.network.formats.tables import vendors
 from routing.network.formats.tables.table import Row, Table, squashed
+from routing.network.formats.tables.vendors import FERRY, NOT_A_ROAD
 from routing.network.formats.values import as_text
 from routing.network.rules import tags
 
-NOT_A_ROAD = "not a road"  # as a value of `highway`
-FERRY = "ferry"
 OSM_KINDS = {kind for mode in tags.MODES for kind in tags.highway_kinds(mode)}
 
 _OTHER_FEATURES = (
@@ -37,66 +37,8 @@ _CLEAR_KINDS = {
     "raceway",
 }
 _FOR_WALKERS = {"steps", "footway", "path", "pedestrian", "cycleway", "bridleway", "corridor", "elevator"}
-
-
-def _codes(**by_kind: str) -> dict[str, str]:
-    return {code: kind for kind, codes in by_kind.items() for code in codes.split()}
-
-
-_TIGER = _codes(  # the US Census Bureau's MTFCC; every code that does not begin with S is not a road
-    motorway="s1100",
-    primary="s1200",
-    residential="s1400 s1640",
-    primary_link="s1630",
-    track="s1500",
-    footway="s1710",
-    steps="s1720",
-    service="s1730 s1740 s1750 s1780",
-    cycleway="s1820",
-    bridleway="s1830",
-    ferry="l4165",
-)
-_OSM2PGROUTING = _codes(  # tag_id, in the default mapconfig.xml
-    motorway="101",
-    motorway_link="102",
-    trunk="104",
-    trunk_link="105",
-    primary="106",
-    primary_link="107",
-    secondary="108",
-    tertiary="109",
-    residential="110",
-    living_street="111",
-    service="112",
-    track="113",
-    pedestrian="114",
-    path="117",
-    cycleway="118 201 202 203 204",
-    footway="119",
-    bridleway="120",
-    steps="122",
-)
-_OSM2PO = _codes(  # clazz
-    motorway="11",
-    motorway_link="12",
-    trunk="13",
-    trunk_link="14",
-    primary="15",
-    primary_link="16",
-    secondary="21",
-    secondary_link="22",
-    tertiary="31",
-    service="51",
-    pedestrian="62",
-    living_street="63",
-    track="71",
-    path="72",
-    cycleway="81",
-    footway="91",
-    steps="92",
-)
 _TYPE_HEADINGS = (
-    r"(road|rd|street|st|feature|feat|line|link|segment|seg|way|route|func|functional|carto)?"
+    r"(road|rd|street|st|feature|feat|line|link|segment|seg|way|route|func|functional|carto|facility)?"
     r"(type|typ|class|classification|category|kind|function|hierarchy)(desc|description|name)?"
     r"|featurecodedesc|feature|formofway|subtype|nature|status|descriptiveterm"
 )
@@ -133,30 +75,14 @@ _STREET_SUFFIXES = {
     "ct",
     "court",
 }
-_HERE_ACCESS = {"arauto": "motorcar", "arpedest": "foot"}
 
 
 def write_road_types(table: Table) -> None:
-    """Gives each row a `highway` tag, if any column tells its type."""
-    _write_access(table)
-    for key in ("highway", "fclass", *table.find_all(_TYPE_HEADINGS)):
-        kinds = {value: re.sub(r"_grade\d$", "", value.lower()) for value in set(table.column(key)) if value}
-        known = [value for value, kind in kinds.items() if kind.partition(";")[0] in OSM_KINDS]
-        # Another column is taken for OpenStreetMap's only if it is written just as theirs is.
-        is_osm = key in ("highway", "fclass") or (
-            len(known) > len(kinds) * 0.7 and all(map(str.islower, kinds))
-        )
-        if known and is_osm:
-            if key != "highway":
-                kinds = {
-                    value: kind if kind in _CLEAR_KINDS else _kind_in_words(kind)
-                    for value, kind in kinds.items()
-                }
-            _write(table, [kinds.get(value) or "" for value in table.column(key)], key)
-            return
-    stated = _from_codes(table) or _from_words(table)
-    _write(table, stated, "")
-    for row in table.rows:
+    """Gives each row a `highway` tag, if any column tells its type, and the access tags that its codes stand for."""
+    from_osm = _from_osm(table)
+    _write(table, *(from_osm or (vendors.road_kinds(table) or _from_words(table), "")))
+    vendors.write_tags(table)
+    for row in () if from_osm else table.rows:
         if row.get("highway") == "motorway":  # only OpenStreetMap always draws each carriageway apart
             row.setdefault("oneway", "no")
 
@@ -239,30 +165,22 @@ def _write(table: Table, kinds: Sequence[str], source: str) -> None:
             row["highway"] = NOT_A_ROAD
 
 
-def _write_access(table: Table) -> None:
-    for heading, tag in _HERE_ACCESS.items():
-        if key := table.find(heading):
-            for row in table.rows:
-                row[tag] = "yes" if tags.is_yes(row.get(key, "y")) else "no"
-
-
-def _from_codes(table: Table) -> list[str] | None:
-    if key := table.find("mtfcc"):
-        codes = [code.lower() for code in table.column(key)]
-        return [_TIGER.get(code, "" if code[:1] in "s" else NOT_A_ROAD) for code in codes]
-    if key := table.find("roadflg"):
-        return ["" if tags.is_yes(flag or "y") else NOT_A_ROAD for flag in table.column(key)]
-    if (key := table.find("feattyp")) and "4110" in table.column(
-        key
-    ):  # TomTom; forms 14 and 15 are for walkers
-        return [
-            {"4110": "", "4130": FERRY}.get(kind, NOT_A_ROAD)
-            or {"14": "pedestrian", "15": "footway"}.get(form, "")
-            for kind, form in zip(table.column(key), table.column("fow"), strict=True)
-        ]
-    for heading, kinds in (("tagid", _OSM2PGROUTING), ("clazz", _OSM2PO)):
-        if (key := table.find(heading)) and table.find_pair(("source", "target")):
-            return [kinds.get(code, "") for code in table.column(key)]
+def _from_osm(table: Table) -> tuple[list[str], str] | None:
+    """Each row's kind, and their column, if one holds OpenStreetMap's values of `highway`."""
+    for key in ("highway", "fclass", *table.find_all(_TYPE_HEADINGS)):
+        kinds = {value: re.sub(r"_grade\d$", "", value.lower()) for value in set(table.column(key)) if value}
+        known = [value for value, kind in kinds.items() if kind.partition(";")[0] in OSM_KINDS]
+        # Another column is taken for OpenStreetMap's only if it is written just as theirs is.
+        is_osm = key in ("highway", "fclass") or (
+            len(known) > len(kinds) * 0.7 and all(map(str.islower, kinds))
+        )
+        if known and is_osm:
+            if key != "highway":
+                kinds = {
+                    value: kind if kind in _CLEAR_KINDS else _kind_in_words(kind)
+                    for value, kind in kinds.items()
+                }
+            return [kinds.get(value) or "" for value in table.column(key)], key
     return None
 
 

@@ -29,7 +29,6 @@ class Table:
     shapes: Array
     headings: dict[str, str]  # as the file spells each key of the rows
     notes: list[str] = field(default_factory=list)
-    length_unit: str = "m"  # of a column whose heading does not say
     is_graph: bool = False  # its rows are a graph's edges, so its lengths are meant as they stand
 
     @classmethod
