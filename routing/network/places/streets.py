@@ -56,7 +56,10 @@ class _Directory:
 def find_street(town: Town, text: str) -> Found | None:
     """A point near the middle of a street, or the crossing of two."""
     directory = _directory(town)
-    if names := directory.prefer_shown(directory.index.matches(text)):
+    names = directory.prefer_shown(directory.index.matches(text))
+    if _names_two_streets(directory, text):  # matching ignores the sign, so both may fit in one longer name
+        names = [name for name in names if _JOINING_SIGN.search(name) or _JOINING_WORD.search(name)]
+    if names:
         if not directory.index.are_one_street(names):
             more = " and others" if len(names) > 5 else ""
             raise RoutingError(
@@ -80,6 +83,11 @@ def find_street(town: Town, text: str) -> Found | None:
                 "name two streets that cross."
             )
     return None
+
+
+def _names_two_streets(directory: _Directory, text: str) -> bool:
+    first, sign, second = text.partition("&")
+    return bool(sign and directory.index.matches(first) and directory.index.matches(second))
 
 
 def similar_street(town: Town, text: str) -> str | None:

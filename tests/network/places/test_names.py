@@ -139,3 +139,10 @@ def test_streets_cross_only_where_they_have_their_names(load):
     assert locate(town, "West Rd & Mill Ln", "origin").point == NODES[1]
     with pytest.raises(routing.RoutingError, match="do not meet"):
         locate(town, "West Rd & Quay Rd", "origin")
+
+
+def test_a_suggested_crossing_is_found_though_one_name_holds_the_other(la_serena):
+    crossings = suggest(la_serena, "Alfalfares &")
+    assert "Alfalfares & Colonia Alfalfares" in crossings
+    for crossing in crossings:
+        assert find_street(la_serena, crossing).junction is not None, crossing
