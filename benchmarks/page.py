@@ -54,7 +54,7 @@ THIS = Version(
     checkout=Path(__file__).resolve().parent.parent,
     map="townMap.map",
     routes=[".route[data-id=dijkstra]", ".route[data-id=sa]"],
-    has_streets="townMap.town",
+    has_streets="window.townMap?.town",
 )
 
 

@@ -9,6 +9,7 @@ import streamlit as st
 
 from routing.network.load import load_network
 from routing.network.storage.saved import BUNDLED, DEFAULT_TOWN, saved_towns
+from routing.page.visits import visit_of
 from routing.paper import charts, example, growth, histograms, penalties, tables
 from routing.paper.example import PUBLISHED
 from routing.paper.tables import Document, Table
@@ -19,6 +20,13 @@ from routing.solve.options import Options
 from routing.support.errors import RoutingError
 
 _MOST_READS = 10_000
+_FIRST_SAMPLING: dict[str, Any] = {
+    "paper_solver": "sa",
+    "paper_reads": histograms.READS,
+    "paper_seed": 1,
+    "paper_chip": TOPOLOGIES[0],
+    "paper_qpu": None,  # its last answer
+}
 
 
 def render() -> None:
@@ -84,13 +92,16 @@ def _histograms() -> None:
         "The hop model, sampled at several anneal lengths, as in Fig. 6. "
         "A route's energy is its cost, so the best route is the lowest energy there can be."
     )
-    wide, *narrow = st.columns([2, 1, 1])
-    solver = wide.selectbox(
-        "Solver", SOLVERS, format_func=lambda name: f"{name}: {SOLVERS[name].description}", key="paper_solver"
-    )
-    reads = narrow[0].number_input("Reads", 1, _MOST_READS, histograms.READS, 100, key="paper_reads")
-    seed = narrow[1].number_input("Seed", 0, 2**31, 1, key="paper_seed")
-    with _errors_as_sentences():
+    with _errors_as_sentences(), _kept_with_visit():
+        wide, *narrow = st.columns([2, 1, 1])
+        solver = wide.selectbox(
+            "Solver",
+            SOLVERS,
+            format_func=lambda name: f"{name}: {SOLVERS[name].description}",
+            key="paper_solver",
+        )
+        reads = narrow[0].number_input("Reads", 1, _MOST_READS, step=100, key="paper_reads")
+        seed = narrow[1].number_input("Seed", 0, 2**31, key="paper_seed")
         if solver == "qpu":
             found = _from_qpu(reads, seed)
         else:
@@ -102,6 +113,19 @@ def _histograms() -> None:
             found = _sampled(solver, reads, seed, topology)
         if found:
             _show_histograms(found)
+
+
+@contextmanager
+def _kept_with_visit() -> Iterator[None]:
+    """Streamlit's state ends with a reload, and the visit of the page around this view does not."""
+    name = st.query_params.get("visit")
+    kept = visit_of(name).memory.setdefault("paper", {}) if name else {}
+    for key, value in (_FIRST_SAMPLING | kept).items():
+        st.session_state.setdefault(key, value)
+    try:
+        yield
+    finally:
+        kept.update({key: st.session_state[key] for key in _FIRST_SAMPLING if key in st.session_state})
 
 
 def _from_qpu(reads: int, seed: int) -> Document | None:

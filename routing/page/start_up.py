@@ -26,6 +26,7 @@ def warm_up() -> None:
     try:
         _load_everything()
     finally:
+        gc.freeze()  # what has loaded stays for good, so later collections need not search it
         gc.enable()
 
 

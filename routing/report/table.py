@@ -80,19 +80,15 @@ def comparison_table(results: Sequence[Result], *, miles: bool = False) -> tuple
 
 
 def headline(results: Sequence[Result]) -> str:
-    if len(results) == 1:
-        return words.verdict(results[0])
+    """A solver whose route is not its own doing is counted apart."""
     judged = [result for result in results if not without_credit(result)]
     if not judged:
-        return "This trip left the solvers nothing to find"
-    if len(judged) < len(results):
-        others = len(results) - len(judged)
-        first = (
-            f"{words.title(judged[0].options)}: {words.verdict(judged[0])}"
-            if len(judged) == 1
-            else headline(judged)
-        )
-        return f"{first}; {others} more {'gets' if others == 1 else 'get'} no credit"
+        return "This trip left the annealer nothing to find"
+    if len(results) == 1:
+        return words.verdict(results[0])
+    if others := len(results) - len(judged):
+        who = f"{words.title(judged[0].options)}: " if len(judged) == 1 else ""
+        return f"{who}{headline(judged)}; {others} more {'gets' if others == 1 else 'get'} no credit"
     best = sum(result.is_best for result in results)
     if any(result.trip.two_way for result in results):  # so there is no one best route
         deed = "matched their own Dijkstra"
@@ -104,8 +100,8 @@ def headline(results: Sequence[Result]) -> str:
 
 
 def without_credit(result: Result) -> str | None:
-    """In a word or two, why its route is not the solver's doing; None if it is, or if there is no route."""
-    if not result.annealed:
+    """In a word or two, why a best route is not the solver's doing; None if it is, or if it found none."""
+    if not result.is_best:
         return None
     if not result.trace.reads or (result.chip and not result.chip["submissions"]):
         return "never ran"
@@ -151,7 +147,7 @@ def speed(baselines: Sequence[Baseline], results: Sequence[Result]) -> str | Non
 def _gap(result: Result) -> str:
     if result.annealed is None or result.gap is None:
         return "no route"
-    if result.is_best and (reason := without_credit(result)):
+    if reason := without_credit(result):
         return reason
     if not result.is_best:
         excess = words.percent(result.gap)

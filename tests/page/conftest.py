@@ -21,9 +21,20 @@ def qpu():
 
 
 @pytest.fixture(scope="package")
-def address(town_file, qpu, tmp_path_factory):
-    with osm_server(), pytest.MonkeyPatch.context() as patch:
-        patch.setenv("QROUTE_DATA_DIR", str(tmp_path_factory.mktemp("saved")))
+def osm():
+    with osm_server() as server:
+        yield server
+
+
+@pytest.fixture(scope="package")
+def data_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("saved")
+
+
+@pytest.fixture(scope="package")
+def address(town_file, qpu, osm, data_folder):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("QROUTE_DATA_DIR", str(data_folder))
         with served("routing", "app", "--no-browser", "--network", town_file, "--port") as running:
             yield running
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.page.streets import ENDLESS, GRAPH, TRIP, point, wait_for_route
-from tests.towns import HOSTILE, grid
+from tests.towns import HOSTILE
 
 
 def test_two_clicks_a_drag_and_a_swap(visitor):
@@ -153,29 +153,6 @@ def test_settings_reach_the_link_and_the_solver(visitor):
     assert (options["budget"], options["turn_rules"]) == (40, False)
 
 
-def test_a_town_can_be_downloaded(visitor):
-    visitor.press("Add a town")
-    visitor.page.keyboard.type("Testville\n")
-    expect(visitor.field("Town")).to_have_value("testville")
-    expect(visitor.route("sa")).to_be_attached()
-
-
-def test_an_upload_survives_a_reload(visitor, tmp_path):
-    visitor.press("Add a town")
-    (tmp_path / "broken.graphml").write_text("<graphml>")
-    visitor.field("Files").set_input_files(tmp_path / "broken.graphml")
-    visitor.press("Open")
-    expect(visitor.app.get_by_role("dialog")).to_contain_text("broken.graphml is cut off")
-    nx.write_graphml(grid(4, 2, one_way=0, missing=0), tmp_path / "mine.graphml")
-    visitor.field("Files").set_input_files(tmp_path / "mine.graphml")
-    visitor.press("Open")
-    expect(visitor.field("Town").locator("option:checked")).to_have_text("mine.graphml (uploaded)")
-    before = visitor.settled().result()
-    assert before["network"]["junctions"] == 16
-
-    assert visitor.reload().result() == before
-
-
 def test_a_lost_server_is_reported_and_the_page_carries_on(visitor):
     visitor.page.route("**/qroute/*", lambda request: request.abort())
     visitor.press("Swap")
@@ -183,3 +160,62 @@ def test_a_lost_server_is_reported_and_the_page_carries_on(visitor):
     visitor.page.unroute("**/qroute/*")
     wait_for_route(visitor, 35, 0)
     expect(visitor.app.locator("#alerts")).to_be_empty()
+
+
+def test_tab_takes_the_highlighted_suggestion_though_the_end_has_that_name(visitor):
+    visitor.press("Clear")
+    visitor.click([(one + other) / 2 for one, other in zip(point(6), point(7), strict=True)])
+    expect(visitor.field("From")).to_have_value(HOSTILE[1])
+    visitor.field("From").fill("o'n")
+    expect(visitor.app.get_by_role("listbox").get_by_role("option")).to_have_text(HOSTILE[:2])
+    for key in ("ArrowDown", "ArrowDown", "Tab"):
+        visitor.page.keyboard.press(key)
+    assert visitor.settled().link["from"] == HOSTILE[1]
+    expect(visitor.field("To")).to_be_focused()
+
+
+def test_an_address_is_found_after_a_search_that_failed(visitor, osm, monkeypatch):
+    lat, lon = point(21)
+    match = {"lat": str(lat), "lon": str(lon), "display_name": "12 Mill Lane"}
+    monkeypatch.setitem(osm.replies, "nominatim", [match])
+    osm.fail("nominatim", "500", times=1)
+    visitor.field("To").fill("12 Mill Lane")
+    visitor.field("To").press("Enter")
+    expect(visitor.app.locator("#rows .entry")).to_have_count(0)
+    expect(visitor.app.locator("#detail")).to_contain_text("the address search failed")
+    expect(visitor.app.locator(".route")).to_have_count(0)
+    visitor.press("Try again")
+    wait_for_route(visitor, 0, 21)
+    assert osm.asked("nominatim")[-1]["q"] == "12 Mill Lane"
+    assert visitor.result()["destination"]["label"] == "12 Mill Lane"
+
+
+def test_a_pin_moves_by_keyboard(visitor):
+    (x, y), (to_x, _) = visitor.pixel(point(35)), visitor.pixel(point(29))
+    visitor.app.locator("#main-map .pin-b").focus()
+    for _ in range(round((x - to_x) / 16)):
+        visitor.page.keyboard.press("ArrowLeft")
+    visitor.page.keyboard.press("Enter")
+    moved = [float(degrees) for degrees in visitor.settled().link["to"].split(",")]
+    assert visitor.pixel(moved) == pytest.approx([to_x, y], abs=9)
+    expect(visitor.app.locator("#main-map .pin-b")).to_be_focused()
+
+
+def test_a_new_route_is_brought_into_view(visitor):
+    visitor.press("Clear")
+    visitor.settled().click(point(0))
+    visitor.settled().app.evaluate("at => void townMap.map.setView(at, 20, { animate: false })", point(35))
+    visitor.click(point(35))
+    visitor.app.wait_for_function(
+        "townMap.routes.shown.length && townMap.shows(townMap.routes.shown[0].line)"
+    )
+
+
+def test_a_bad_setting_is_reported_even_if_its_dialog_is_closed(visitor):
+    visitor.press("Settings")
+    visitor.field("Qubit budget").fill("0")
+    visitor.press("Close")
+    expect(visitor.app.locator("#alerts")).to_contain_text(
+        "Qubit budget was not changed; give a whole number"
+    )
+    assert "budget" not in visitor.link

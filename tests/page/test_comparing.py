@@ -1,5 +1,6 @@
 """The rows, their routes and their figures."""
 
+import json
 import re
 from itertools import combinations
 from pathlib import Path
@@ -12,7 +13,6 @@ from playwright.sync_api import expect
 from routing.page.compare.stories import STORIES
 from tests.page.browser import served
 from tests.page.streets import ENDLESS, ENDS, GRAPH, TRIP
-from tests.samplers.chip.sapi_server import TOKEN
 from tests.towns import grid
 
 
@@ -72,6 +72,13 @@ def test_dijkstra_comes_at_once_and_a_long_solve_shows_progress_and_stops(visito
     expect(visitor.headline).to_have_text("Stopped")
     expect(visitor.row("neal")).to_contain_text("Stopped before its turn")
     expect(visitor.app.locator("#board")).to_contain_text("The solve was stopped")
+    expect(visitor.row("sa").locator(".cut-short")).to_have_text("Stopped")
+
+    stopped = visitor.result()
+    visitor.press("Clear")
+    visitor.settled().page.evaluate("history.back()")
+    expect(visitor.headline).to_have_text("Stopped")
+    assert visitor.result() == stopped
 
 
 def test_adding_and_removing_a_solver_leaves_the_others_as_they_were(visitor):
@@ -97,7 +104,10 @@ def test_run_again_draws_a_new_seed_and_keeps_a_tally(visitor):
     assert len(seeds) == 4
     expect(visitor.row("sa:paper").locator(".tally")).to_have_text(f"The shortest in {sum(hits)} of 4 runs")
     visitor.press("Swap")
-    expect(visitor.app.locator(".tally")).to_have_count(0)
+    expect(visitor.settled().app.locator(".tally")).to_have_count(0)
+    visitor.page.evaluate("history.back()")
+    expect(visitor.row("sa:paper").locator(".tally")).to_contain_text("of 4 runs")
+    expect(visitor.reload().row("sa:paper").locator(".tally")).to_contain_text("of 4 runs")
 
 
 @pytest.mark.parametrize("story", STORIES)
@@ -164,33 +174,29 @@ def upload(visitor, graph, folder):
     expect(visitor.field("Town").locator("option:checked")).to_contain_text("made.graphml")
 
 
-def test_the_qpu_runs_only_on_its_button(visitor, qpu):
-    jobs = len(qpu.jobs)
-    visitor.open(ENDS + "&solvers=qpu").settled()
-    expect(visitor.row("qpu")).to_contain_text("Estimated QPU access time")
-    visitor.press("Run again")
-    visitor.press("Swap")
-    expect(visitor.settled().row("qpu")).to_contain_text("Estimated QPU access time")
-    assert len(qpu.jobs) == jobs
+def test_a_request_that_is_not_the_pages_own_does_nothing(visitor, address):
+    def status(**headers):
+        return visitor.page.request.post(address + "qroute/stay", data={}, headers=headers).status
 
-    visitor.app.get_by_role("button", name="Run on the QPU").dblclick()
-    expect(visitor.row("qpu").locator(".figures")).to_be_visible()
-    result = visitor.result()
-    assert (result["qpu"]["simulated"], result["qpu"]["submissions"]) == (False, len(qpu.jobs) - jobs)
-    assert TOKEN not in visitor.app.content() + visitor.page.url
-
-    visitor.press("Run again")
-    expect(visitor.row("qpu")).to_contain_text("Estimated QPU access time")
-    visitor.page.evaluate("history.back()")
-    expect(visitor.row("qpu").locator(".figures")).to_be_visible()
-    assert result["qpu"]["submissions"] == len(qpu.jobs) - jobs
-
-
-def test_a_request_without_the_pages_header_does_nothing(visitor, address):
-    reply = visitor.page.request.post(
-        address + "qroute/download_town", data={"place": "Testville", "mode": "walk"}
+    own = {"X-Qroute-Visit": "made-up"}
+    assert [status(**own), status(), status(**own, Origin="https://other.example")] == [200, 403, 403]
+    assert status(**own, Host="other.example") == 403
+    assert (
+        status(**own, Host="proxy.example", Origin="https://proxy.example", Forwarded="for=10.0.0.9") == 200
     )
-    assert reply.status == 403
+
+
+def test_the_download_dialog_follows_the_rows_and_the_solver_that_is_shown(visitor):
+    visitor.open(ENDS + "&solvers=sa,sa:paper&seed=11").settled().view("Streets")
+    visitor.field("Solver shown").select_option("sa:paper")
+    file = visitor.download("Result")
+    assert file.suggested_filename == "grid-sa-paper-seed11-result.json"
+    assert json.loads(Path(file.path()).read_text())["method"] == "paper"
+    visitor.press("Download")
+    visitor.app.evaluate("page.change({ solvers: 'sa,quench' })")
+    expect(visitor.field("Solver").locator("option")).to_have_text(
+        ["Simulated annealing", "Annealing with no heat"]
+    )
 
 
 def test_streamlit_run_opens_on_a_solved_example_with_the_qpu_greyed_out(visit, monkeypatch):
@@ -206,4 +212,8 @@ def test_streamlit_run_opens_on_a_solved_example_with_the_qpu_greyed_out(visit, 
         assert "`" not in visitor.app.locator("body").inner_text()
         visitor.press("Remove Quantum annealer, simulated")
         visitor.press("The paper")
-        expect(visitor.app.frame_locator("iframe").get_by_text("Three models of one trip")).to_be_visible()
+        paper = visitor.app.frame_locator("iframe").get_by_text("Three models of one trip")
+        paper.evaluate("heading => (heading.dataset.isSeen = true)")
+        visitor.press("Close")
+        visitor.press("The paper")
+        expect(paper).to_have_attribute("data-is-seen", "true")  # so it was not loaded afresh

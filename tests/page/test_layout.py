@@ -80,3 +80,5 @@ def test_on_a_phone_nothing_covers_the_ends_and_taps_choose_a_trip(visit, addres
         phone.view(name)
         expect(phone.app.locator(".lesson-body > *").first).to_be_in_viewport()
         assert phone.app.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    phone.press("Controls")
+    expect(phone.app.locator("#main-map")).to_be_in_viewport(ratio=1)

@@ -37,6 +37,11 @@ def test_a_saved_map_names_its_town_and_methods_and_covers_nothing(visitor, visi
     visitor.open(ENDS + "&solvers=sa,sa:paper").settled()
     saved = visit(save_map(visitor, tmp_path), size=size)
     expect(saved.app.locator(".route")).to_have_count(3)
+    swatches = "each => each.map(swatch => swatch.style.background)"
+    on_page, in_file = (
+        each.app.locator(".entry .swatch").evaluate_all(swatches) for each in (visitor, saved)
+    )
+    assert on_page == in_file
     caption = saved.app.locator(".caption")
     for words in ("grid.graphml: shortest route", "directed model, tuned method, seed 5", "paper method"):
         expect(caption).to_contain_text(words)
@@ -87,9 +92,11 @@ def test_banned_turns_and_barriers_are_marked_beside_the_route(visitor, visit, t
 def test_a_folium_map_takes_a_users_own_layers(visit, tmp_path):
     base = folium_map([routing.compare(GRAPH, 0, 35, seed=1)])
     folium.CircleMarker(point(14), class_name="mine").add_to(base)
+    base.fit_bounds([point(14), point(14)], max_zoom=19)
     base.default_js, base.default_css = [], []
     base.get_root().render()  # a notebook renders a map as often as it is shown
     base.save(tmp_path / "folium.html")
     saved = visit((tmp_path / "folium.html").as_uri())
     expect(saved.app.locator(".route")).to_have_count(2)
     expect(saved.app.locator(".mine")).to_be_visible()
+    assert saved.app.evaluate("townMap.map.getZoom()") == 19

@@ -127,3 +127,22 @@ def test_an_upload_of_an_earlier_release_still_opens():
     name = f"upload-{secrets.token_hex(12)}"
     towns._upload_path(upload().town).rename(towns._upload_path(name))
     assert Comparison(Visit(), {"town": name}).town.name == "mine.graphml"
+
+
+def test_a_token_that_is_set_later_is_found_by_check_again(monkeypatch):
+    monkeypatch.delenv("DWAVE_API_TOKEN", raising=False)
+    visit = Visit()
+    compare(visit, solvers="qpu")
+    job = finished(visit)["rows"][1]["job"]
+    assert (job["state"], "press Check again" in job["message"]) == ("unavailable", True)
+    monkeypatch.setenv("DWAVE_API_TOKEN", "made-up")
+    perform("start", visit, {"job": job["check"]})
+    assert finished(visit)["rows"][1]["job"]["state"] == "offered"
+
+
+def test_obeying_the_rules_is_claimed_only_of_the_rows_that_do():
+    obeying, ignoring, *_ = Comparison(Visit(), {"town": "helsinki", "solvers": "sa:undirected"}).describe(
+        ()
+    )["rules"]
+    assert obeying.startswith("“Dijkstra” and the rows under it: Routes obey")
+    assert ignoring.startswith("“Dijkstra, ignoring one-way signs” and the rows under it: The undirected")

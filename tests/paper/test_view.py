@@ -4,13 +4,14 @@ from streamlit.testing.v1 import AppTest
 
 from routing import RoutingError
 
+SCRIPT = "from routing.page.paper_view import render\nrender()"
 pytestmark = pytest.mark.usefixtures("_known_models")
 
 
 @pytest.fixture
 def view():
     st.cache_data.clear()
-    yield AppTest.from_string("from routing.page.paper_view import render\nrender()", default_timeout=60)
+    yield AppTest.from_string(SCRIPT, default_timeout=60)
     st.cache_data.clear()
 
 
@@ -40,3 +41,10 @@ def test_an_error_is_a_sentence_and_the_rest_is_drawn(view, monkeypatch):
     view.run()
     assert [error.value for error in view.error] == ["The town is unreadable; fetch it again."]
     assert (len(view.header), len(view.exception)) == (5, 0)
+
+
+def test_a_rerun_outlasts_a_reload_of_its_page(view):
+    reloaded = AppTest.from_string(SCRIPT, default_timeout=60)
+    view.query_params["visit"] = reloaded.query_params["visit"] = "one visitor"
+    view.run().number_input("paper_seed").set_value(77).run()
+    assert reloaded.run().number_input("paper_seed").value == 77

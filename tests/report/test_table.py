@@ -53,7 +53,7 @@ def test_each_result_stands_under_its_own_dijkstra():
         ["Dijkstra, ignoring one-way signs", direct, "shortest"],
         ["Simulated annealing (undirected model)", direct, "no choice"],
     ]
-    assert table.headline(results) == "This trip left the solvers nothing to find"
+    assert table.headline(results) == "This trip left the annealer nothing to find"
     assert words.verdict(results[0]) == "Same route as Dijkstra, ignoring one-way signs"
     across = [routing.compare(graph, 0, 24, formulation=name, seed=1) for name in ("undirected", "directed")]
     assert table.headline(across).endswith("solvers matched their own Dijkstra")
