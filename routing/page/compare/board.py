@@ -65,7 +65,7 @@ def describe(comparison: "Comparison", known: Collection[str]) -> dict[str, Any]
     spots = [trip.origin, trip.destination] if trip else comparison.journey.spots
     story = stories.STORIES.get(choices.story or "")
     return {
-        "ends": [_end(town, text, spot) for text, spot in zip(choices.ends, spots, strict=True)],
+        "ends": [describe_end(town, text, spot) for text, spot in zip(choices.ends, spots, strict=True)],
         "entries": choices.entries,
         **_headline(comparison, finished),
         "canSearchAgain": bool(comparison.journey.fault),
@@ -120,7 +120,7 @@ def _so_far(finished: list[Result]) -> str | None:
     return f"{who}: {table.headline(finished)}."
 
 
-def _end(town: Town, text: str, spot: Spot | None) -> dict[str, Any]:
+def describe_end(town: Town, text: str, spot: Spot | None) -> dict[str, Any]:
     """A box shows the street's name in place of the coordinates that a click gave."""
     is_point = spot is not None and (text.lower().startswith("node:") or parse_point(text))
     return {

@@ -42,7 +42,7 @@ def read_choices(screen: Screen) -> Choices:
     story = stories.STORIES.get(query.get("story", ""))
     has_ends = any(key in query for key in ROLES)
     if has_ends:
-        ends = tuple(_read_end(query.get(key, ""), role) for key, role in ROLES.items())
+        ends = tuple(read_end(query.get(key, ""), role) for key, role in ROLES.items())
     elif story:
         ends = stories.example_ends(screen.town, story.junctions)
         query = {**query, "solvers": story.solvers}
@@ -55,7 +55,7 @@ def read_choices(screen: Screen) -> Choices:
     return Choices(ends=ends, entries=rows, settings=settings, story=query["story"] if story else None)
 
 
-def _read_end(text: str, role: str) -> str:
+def read_end(text: str, role: str) -> str:
     """A map link gives way to its point, as a link to directions means another point in each box."""
     text = text[:MAX_LINK_LENGTH].strip()
     with suppress(RoutingError):  # placing the end will say what is wrong with it
