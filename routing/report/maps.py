@@ -23,12 +23,12 @@ class _Verbatim(folium.Element):
         return self._text
 
 
-class _Comparison(folium.MacroElement):
+class _Drawing(folium.MacroElement):
     """Draws on the map that it is added to, in whichever figure that map is rendered."""
 
-    def __init__(self, title: str, data: dict[str, Any]) -> None:
+    def __init__(self, script: str, title: str, data: dict[str, Any]) -> None:
         super().__init__()
-        self._title, self._data = title, assets.script_json(data)
+        self._script, self._title, self._data = script, title, assets.script_json(data)
 
     def render(self, **_: Any) -> str:
         figure: Any = self.get_root()
@@ -38,7 +38,7 @@ class _Comparison(folium.MacroElement):
         figure.header.add_child(_Verbatim(head), name="qroute", index=1)
         assert self._parent
         start = (
-            f'import("report/saved.js").then((saved) => saved.show({self._parent.get_name()}, {self._data}));'
+            f'import("{self._script}").then((saved) => saved.show({self._parent.get_name()}, {self._data}));'
         )
         figure.script.add_child(_Verbatim(start), name=self.get_name())
         return ""
@@ -47,18 +47,28 @@ class _Comparison(folium.MacroElement):
 def folium_map(results: Sequence[Result], *, miles: bool = False, colours: Sequence[str] = ()) -> folium.Map:
     """Results of one trip. Ours draws with no network; what a user adds may need Folium's other libraries."""
     colours = colours or scene.colours([scene.row_name(result.options) for result in results])
+    title = f"qroute: {results[0].trip.town.name}"
+    return drawn_by("report/saved.js", title, _data(results, colours, miles=miles))
+
+
+def drawn_by(script: str, title: str, data: dict[str, Any]) -> folium.Map:
+    """A map on which the `show` function of one of our scripts draws this data."""
     base = folium.Map(tiles=None, zoom_control=False, max_zoom=20, zoom_snap=0.25)
     base.default_js = [link for link in base.default_js if link[0] != "leaflet"]
     base.default_css = [link for link in base.default_css if link[0] != "leaflet_css"]
-    base.add_child(_Comparison(f"qroute: {results[0].trip.town.name}", _data(results, colours, miles=miles)))
+    base.add_child(_Drawing(script, title, data))
     return base
 
 
 def offline_map(
     results: Result | Sequence[Result], *, miles: bool = False, colours: Sequence[str] = ()
 ) -> str:
+    listed = [results] if isinstance(results, Result) else results
+    return offline_document(folium_map(listed, miles=miles, colours=colours))
+
+
+def offline_document(base: folium.Map) -> str:
     """One HTML document that asks for nothing else."""
-    base = folium_map([results] if isinstance(results, Result) else results, miles=miles, colours=colours)
     base.default_js = []
     base.default_css = []
     document = base.get_root().render()

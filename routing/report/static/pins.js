@@ -5,7 +5,10 @@ import { html, svg } from "report/dom.js";
 /** @import { Point } from "report/scene" */
 
 const PIN_SHAPE = "M15 39C11 31 1.5 24 1.5 15a13.5 13.5 0 0 1 27 0C28.5 24 19 31 15 39Z";
-const END_NAMES = ["Origin", "Destination"];
+const END_LABELS = [
+  { letter: "A", name: "Origin" },
+  { letter: "B", name: "Destination" },
+];
 const KEY_PIXELS = 16;
 const KEY_REST_MS = 600; // after the last key, before the pin is put down
 /** @type {Record<string, [number, number]>} */
@@ -22,7 +25,8 @@ export class Pins {
    * @param {L.Map} map
    * @param {(end: number, place: L.LatLng) => void} [onMove]
    */
-  constructor(map, onMove) {
+  constructor(map, onMove, labels = END_LABELS) {
+    this.labels = labels;
     this.map = map;
     this.onMove = onMove;
   }
@@ -47,7 +51,7 @@ export class Pins {
    * @param {Point} point
    */
   #add(end, point) {
-    const letter = svg("text", { x: 15, y: 20.5 }, "AB"[end]);
+    const letter = svg("text", { x: 15, y: 20.5 }, this.labels[end].letter);
     const head = svg("circle", { cx: 15, cy: 15, r: 15 });
     const shape = html("div", svg("svg", { viewBox: "0 0 30 40" }, svg("path", { d: PIN_SHAPE }), letter, head));
     const icon = L.divIcon({
@@ -57,7 +61,7 @@ export class Pins {
       iconAnchor: [15, 39],
     });
     const isMovable = Boolean(this.onMove);
-    const title = END_NAMES[end] + (isMovable ? ": drag it, or use the arrow keys" : "");
+    const title = this.labels[end].name + (isMovable ? ": drag it, or use the arrow keys" : "");
     const marker = L.marker(point, { icon, title, draggable: isMovable, keyboard: isMovable })
       .on("dragstart", () => (this.#held = end))
       .on("dragend", () => this.#putDown())

@@ -39,6 +39,10 @@ function icon({ name, style, shape }) {
   );
 }
 
+export function closedSign() {
+  return icon({ name: "Closed", style: "stop", shape: BAR });
+}
+
 /**
  * Each sign that these marks need, with its name.
  * @param {Mark[]} marks

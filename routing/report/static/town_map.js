@@ -14,6 +14,7 @@ import { paintStreetNames } from "report/street_names.js";
  * @typedef {object} MapOptions
  * @property {boolean} [hasControls]
  * @property {(end: number, place: L.LatLng) => void} [onMovePin] If it is given, the pins can be moved.
+ * @property {{ letter: string, name: string }[]} [pinLabels] If the pins are not the two ends of a trip.
  */
 
 const BACKDROP_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
@@ -35,7 +36,7 @@ export class TownMap {
    * @param {L.Map} map It must have a view already.
    * @param {MapOptions} options
    */
-  constructor(map, { hasControls = true, onMovePin } = {}) {
+  constructor(map, { hasControls = true, onMovePin, pinLabels } = {}) {
     const container = map.getContainer();
     this.map = map;
     this.streets = this.addPainter("streets", 300);
@@ -43,7 +44,7 @@ export class TownMap {
     this.highlight = this.addPainter("highlight", 340);
     this.names = this.addPainter("names", 360);
     this.routes = new Routes(map, () => this.#renameSoon());
-    this.pins = new Pins(map, onMovePin);
+    this.pins = new Pins(map, onMovePin, pinLabels);
     this.message = html("div.map-message", { role: "status" });
     container.classList.add("town-map");
     container.append(this.message);
