@@ -166,7 +166,14 @@ def ask_for_turns(path: Path) -> list[object]:
 def follows(route: Route, points: Sequence[Tick]) -> bool:
     """Whether it makes this turn. Its first and last stretch count as their whole edges."""
     whole = [stretch._replace(start=0.0, end=1.0) for stretch in route.stretches]
-    return holds(ticks(route.line(whole)) if whole else [], points)
+    via = set(points[1:-1])
+    line: list[Tick] = []
+    for point in ticks(route.line(whole)) if whole else []:
+        if line[-2:-1] == [point] and {point, line[-1]} <= via:  # shuttling on the via is still the same turn
+            line.pop()
+        else:
+            line.append(point)
+    return holds(line, points)
 
 
 def holds(line: Sequence[Tick], points: Sequence[Tick]) -> bool:
@@ -237,6 +244,8 @@ def explain(trip: Trip, ours: Route, peer: Peer, ends: Sequence[int], banned: se
         "destination-only street": steps_of(town, np.flatnonzero(~np.isin(zone, [PUBLIC, *trip.open_zones]))),
         "street or direction closed to cars": peer.edges.keys() - steps_of(town, range(len(town.tail))),
     }
+    if not peer.edges.keys() >= steps_of(town, [stretch.edge for stretch in ours.stretches]):
+        return "street or direction that a narrower tag opens"
     removed: set[Step] = set()
     for kind, steps in kinds.items():
         removed |= steps

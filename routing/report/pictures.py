@@ -15,6 +15,8 @@ from matplotlib.patheffects import withStroke
 
 from routing.comparison.result import Result
 from routing.comparison.route import Route
+from routing.network.formats.graph_files.tntp import NO_POSITIONS
+from routing.network.formats.positions import ON_A_PLANE
 from routing.network.text import tidy
 from routing.network.town import CREDIT, Town
 from routing.report import scene, table, words
@@ -79,7 +81,8 @@ def draw_streets(axes: Axes, town: Town, around: Array | None = None, *, miles: 
     x, y = centre
     axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), aspect="equal", xticks=[], yticks=[])
     axes.spines[:].set_color(_STREET_COLOURS[-1])
-    _draw_scale(axes, 2 * reach, miles=miles)
+    if not {ON_A_PLANE, NO_POSITIONS}.intersection(town.notes):  # or its metres mean nothing
+        _draw_scale(axes, 2 * reach, miles=miles)
     _label(axes, 0.99, 0.01, CREDIT, size=7, align="right")
 
 

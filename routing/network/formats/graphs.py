@@ -1,7 +1,7 @@
 """From nodes and directed edges, with attributes named as OSMnx names them, to a town."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +26,6 @@ _Y_KEYS = ("y", "lat", "latitude")
 _LEVEL_KEYS = ("bridge", "tunnel", "layer")
 _OTHER_NAME_KEYS = ("ref", "alt_name", "old_name", "official_name", "short_name", "loc_name", "name:en")
 _LARGEST_COST = 1e15  # sums of larger ones would swallow every small cost
-COST_CELL = "cost cell"  # the attribute that holds a `Cell`
 NODE_ATTRIBUTES = {*_X_KEYS, *_Y_KEYS, "pos"}
 EDGE_ATTRIBUTES = {
     *("length", "travel_time", "speed_kph", "maxspeed", "highway", "name", "geometry", "osmid"),
@@ -52,6 +51,7 @@ def town_from_records(
     mode: str,
     *,
     cost_key: str | None = None,
+    cost_cell: Callable[[Attributes], Cell] | None = None,
     stated_lengths: StatedLengths = IN_METRES,
     on_a_plane: bool = False,
     notes: Sequence[str] = (),
@@ -82,11 +82,13 @@ def town_from_records(
         convert = positions.to_degrees(name, crs)
     points, shape = (np.ascontiguousarray(convert(each)[:, ::-1]) for each in (xy, shape))
 
-    own_cost = _amounts(name, edges, cost_key, "a cost of zero or more") if cost_key else None
+    own_cost = _amounts(name, edges, cost_key, "a cost of zero or more", cost_cell) if cost_key else None
     own_cost_name = cost_key or ""
     length_notes: list[str] = []
     if any("length" in data for _, _, data in edges):
-        length = stated = _amounts(name, edges, "length", "a length of zero or more")
+        length = stated = _amounts(
+            name, edges, "length", "a length of zero or more", None if cost_key else cost_cell
+        )
         if not on_a_plane:
             length, are_costs = in_metres(
                 stated, shape, shape_start, stated_lengths, length_notes, has_costs=bool(cost_key)
@@ -160,7 +162,9 @@ def _position(name: str, node: Hashable, data: Attributes) -> tuple[float, float
     raise RoutingError(f"Node {quoted(node)} of {name} {fault}; every node needs numbers in 'x' and 'y'.")
 
 
-def _amounts(name: str, edges: Sequence[Edge], key: str, wanted: str) -> Array:
+def _amounts(
+    name: str, edges: Sequence[Edge], key: str, wanted: str, cell_of: Callable[[Attributes], Cell] | None
+) -> Array:
     """Every source's lengths and costs pass through here, so a negative or infinite one is refused here alone."""
     amounts = np.array([as_number(data.get(key)) for _, _, data in edges])
     if (bad := np.flatnonzero(~((amounts >= 0) & (amounts <= _LARGEST_COST)))).size:
@@ -168,7 +172,8 @@ def _amounts(name: str, edges: Sequence[Edge], key: str, wanted: str) -> Array:
         ends = f"from {quoted(tail)} to {quoted(head)}"
         subject = f"The edge {ends} of {name}"
         fault = f"has the {key!r} {quoted(data[key])}" if key in data else f"has no {key!r}"
-        if isinstance(cell := data.get(COST_CELL), Cell) and data.get(key) == data["cost"]:
+        if cell_of:
+            cell = cell_of(data)
             subject = f"Row {cell.row:,} of {name}, the edge {ends}," if cell.row else subject
             fault = f"has {quoted(cell.text)} in {quoted(cell.heading, 40)}"
         raise RoutingError(f"{subject} {fault}; give every edge {wanted}, up to {_LARGEST_COST:.0e}.")

@@ -37,8 +37,6 @@ _OTHER_WORDS = (
     "connector",
     "readme",
     "licen",
-    "link_tod",
-    "link_geometry",
 )
 
 
@@ -82,6 +80,9 @@ def main_file(paths: Sequence[Path]) -> Path:
     found = [path for path in found if not _says(path, _OTHER_WORDS)] or found
     found = [path for path in found if path.suffix.lower() not in (".txt", ".xml")] or found
     found = [path for path in found if _says(path, _STREET_WORDS)] or found
+    found = [
+        path for path in found if _says(path, ("link.", "_net."))
+    ] or found  # GMNS and TNTP come with many
     if len(found) == 1:
         return found[0]
     names = ", ".join(path.name for path in (found or paths)[:6])

@@ -73,6 +73,12 @@ TRAVELLER_CLASSES = {
     "walk": ("foot",),
     "bike": ("bicycle", "vehicle"),
 }
+ACCESS_KEYS = frozenset(
+    traveller + suffix
+    for classes in TRAVELLER_CLASSES.values()
+    for traveller in (*classes, "access")
+    for suffix in ("", *(f":{side}" for side in SIDES))
+)
 _BARRED = {
     *("no", "private", "permit", "agricultural", "forestry"),
     *("emergency", "military", "psv", "bus", "taxi", "use_sidepath"),
@@ -172,6 +178,8 @@ def access(tags: Tags, mode: str, side: str | None = None) -> str | None:
 
     The narrowest class decides. For one class, a tag for this `side` of SIDES beats the one for both.
     """
+    if ACCESS_KEYS.isdisjoint(tags):  # as on most ways
+        return None
     for key in (*TRAVELLER_CLASSES[mode], "access"):
         if stated := (side and tags.get(f"{key}:{side}")) or tags.get(key):
             allowed = {value.strip() for value in stated.lower().split(";")} - _BARRED

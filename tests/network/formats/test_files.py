@@ -5,6 +5,7 @@ import json
 import math
 import struct
 import zipfile
+from pathlib import Path
 
 import geopandas as gpd
 import pytest
@@ -198,6 +199,18 @@ def test_too_many_rows_are_refused(load, tmp_path, monkeypatch, kind):
 )
 def test_the_main_file_among_its_companions(tmp_path, names):
     assert main_file([tmp_path / name for name in reversed(names)]).name == names[0]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "link.csv node.csv config.csv link_tod.csv segment.csv segment_lane.csv movement.csv",
+        "Broad_net.tntp Broad_node.tntp Broad_trips.tntp Broad_flow.tntp",
+    ],
+)
+def test_the_links_are_found_among_a_networks_many_files(names):
+    paths = [Path(name) for name in names.split()]
+    assert main_file(paths[::-1]) == paths[0]
 
 
 def _wkb(kind, *parts):

@@ -41,8 +41,7 @@ def complete(file: NetworkFile, reading: Reading, links: Records, notes: list[st
         if unit := next(
             (unit for unit, word in units.items() if re.fullmatch(word, squashed(config[key]))), None
         ):
-            for link in links:
-                link[f"{heading_of[column]}_{unit}"] = link.get(heading_of[column])
+            _put_unit_in_heading(links, heading_of[column], unit, reading)
         else:
             notes.append(f"The unit {quoted(config[key], 30)} in config.csv is unknown, so it was not used.")
     if "geometryid" in heading_of:
@@ -59,6 +58,13 @@ def complete(file: NetworkFile, reading: Reading, links: Records, notes: list[st
         notes.append(f"{movements.name} was not used, so a route may take a turn that it does not list.")
     crs = config.get("crs")
     return f"EPSG:{crs}" if crs and crs.isdecimal() else crs or None
+
+
+def _put_unit_in_heading(links: Records, heading: str, unit: str, reading: Reading) -> None:
+    """A column that the user named keeps its own heading too."""
+    is_named = squashed(heading) in map(squashed, reading.columns.named.values())
+    for link in links:
+        link[f"{heading}_{unit}"] = link.get(heading) if is_named else link.pop(heading, None)
 
 
 def _beside(file: NetworkFile, table: str) -> Path | None:

@@ -11,7 +11,6 @@ from routing.network.rules import tags
 from routing.network.rules.restrictions import Relation
 from routing.network.town import Town
 
-_ACCESS_KEYS = ("access", "vehicle", "motor_vehicle", "motorcar", "bicycle", "foot")
 _NO_ROAD = "none"  # as a value of `highway`
 
 
@@ -41,14 +40,12 @@ class _Release02(OsmData):
         mode, own_class = self.mode, tags.TRAVELLER_CLASSES[self.mode][0]
         old = {key: value for key, value in given.items() if key not in self._UNREAD_KEYS}
         for key, value in given.items():
-            if key.partition(":")[0] in _ACCESS_KEYS and self._OPEN_VALUES & {
-                *map(str.strip, value.split(";"))
-            }:
+            if key in tags.ACCESS_KEYS and self._OPEN_VALUES & {*map(str.strip, value.split(";"))}:
                 old[key] = "permitted"
             elif (key, value) in (("railway", "platform"), ("route", "shuttle_train")):
                 old[key] = "other"
         closed = [side for side in tags.SIDES if tags.access(old, mode, side) == "no"]
-        old = {key: value for key, value in old.items() if not _is_one_sided_access(key)}
+        old = {key: value for key, value in old.items() if not (":" in key and key in tags.ACCESS_KEYS)}
         old.update((f"{own_class}:{side}", "no") for side in closed)
         if old.get("highway", "service").partition(";")[0] not in {*tags.highway_kinds(mode), "service"}:
             old["highway"] = _NO_ROAD
@@ -109,8 +106,3 @@ class _Release01(OsmData):
             and (mode, given.get("oneway")) != ("drive", "reversible")
             and not {value.strip() for value in stated.lower().split(";")} <= self._BARRED
         )
-
-
-def _is_one_sided_access(key: str) -> bool:
-    traveller, _, side = key.partition(":")
-    return traveller in _ACCESS_KEYS and side in tags.SIDES

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ import shapely
 
 from routing.network.formats.columns import METRES, SECONDS, Direction
 from routing.network.formats.graphs import (
-    COST_CELL,
     EDGE_ATTRIBUTES,
     Attributes,
     Cell,
@@ -36,7 +36,7 @@ _LENGTH_IN = {
     "mi": "(length|len|distance|dist)(in)?(mi|miles?)",
     "ft": "(length|len|distance|dist)(in)?(ft|feet)",
 }
-SURE_LENGTH_HEADINGS = (*_LENGTH_IN.values(), "length")
+SURE_LENGTH_HEADINGS = (_LENGTH_IN["m"], "length", _LENGTH_IN["km"], _LENGTH_IN["mi"], _LENGTH_IN["ft"])
 LENGTH_HEADINGS = (*SURE_LENGTH_HEADINGS, "distance|dist|len", "km|kilomet(er|re)s|miles|feet")
 SOURCE_ROW = "#"  # in a row that is a piece of one of the file's rows, that row's number
 _LISTED_BOTH_WAYS = 0.1  # a smaller share may be parallel streets in an undirected list
@@ -81,11 +81,12 @@ def town_from_edge_rows(
         table.reading.mode,
         cost_key="cost" if costs and unit not in METRES else None,
         stated_lengths=stated_lengths,
+        cost_cell=partial(_cell, table, costs.keys[0]) if costs else None,
         on_a_plane=on_a_plane,
         notes=table.notes,
     )
     if not (table.is_graph or is_osmnx_table(table)):
-        town = replace(town, rules=_rules(arcs))
+        town = replace(town, rules=_rules([table.rows[data["row"]] for *_, data in arcs], town.mode))
     if costs is None or town.own_cost is None:
         return town
     if unit in SECONDS:
@@ -144,12 +145,11 @@ def _arcs(
     for number in np.flatnonzero(kept).tolist():
         row, (tail, head) = table.rows[number], ends[number]
         forward, backward = every_row.value if every_row else tags.directions(row, mode)
-        along = against = _attributes(row, table.shapes[number], mode)
+        along = against = _attributes(row, table.shapes[number], number)
         if costs:
             reverse_costs = costs.forward if costs.backward is None else costs.backward
             along, against = (
-                _priced(along, float(each[number]), unit, _cell(table, number, key))
-                for each, key in ((costs.forward, costs.keys[0]), (reverse_costs, costs.keys[-1]))
+                _priced(along, float(each[number]), unit) for each in (costs.forward, reverse_costs)
             )
             forward = forward and not math.isnan(along["cost"])
             backward = backward and not math.isnan(against["cost"])
@@ -177,28 +177,28 @@ def _line_keys(shapes: Array) -> tuple[list[Any], list[Any]]:
     return shapely.to_wkb(lines).tolist(), shapely.to_wkb(shapely.reverse(lines)).tolist()
 
 
-def _attributes(row: Row, shape: object, mode: str) -> dict[str, Any]:
+def _attributes(row: Row, shape: object, number: int) -> dict[str, Any]:
     data: dict[str, Any] = {key: row[key] for key in row.keys() & EDGE_ATTRIBUTES}
     data.update((key, row[key].split(";")) for key in ("name", "osmid") if ";" in row.get(key, ""))
-    data.update(geometry=shape, is_ferry=tags.is_ferry(row), is_local=tags.access(row, mode) == "destination")
+    data.update(geometry=shape, row=number)
     return data
 
 
-def _rules(arcs: Sequence[Edge]) -> Rules:
-    ferries, local = (
-        tuple(at for at, arc in enumerate(arcs) if arc[2][key]) for key in ("is_ferry", "is_local")
-    )
-    return Rules(ferries=ferries, destination_only=local)
-
-
-def _cell(table: Table, number: int, key: str) -> Cell:
-    row = table.rows[number]
-    return Cell(
-        None if table.is_graph else int(row.get(SOURCE_ROW, number + 1)),
-        table.headings[key],
-        row.get(key, ""),
+def _rules(rows: Sequence[Row], mode: str) -> Rules:
+    """From the row of each edge."""
+    return Rules(
+        ferries=tuple(edge for edge, row in enumerate(rows) if tags.is_ferry(row)),
+        destination_only=tuple(
+            edge for edge, row in enumerate(rows) if tags.access(row, mode) == "destination"
+        ),
     )
 
 
-def _priced(data: Attributes, cost: float, unit: str | None, cell: Cell) -> dict[str, Any]:
-    return {**data, "cost": cost, COST_CELL: cell, **({"length": cost} if unit in METRES else {})}
+def _cell(table: Table, key: str, edge: Attributes) -> Cell:
+    row = table.rows[edge["row"]]
+    number = None if table.is_graph else int(row.get(SOURCE_ROW, edge["row"] + 1))
+    return Cell(number, table.headings[key], row.get(key, ""))
+
+
+def _priced(data: Attributes, cost: float, unit: str | None) -> dict[str, Any]:
+    return {**data, "cost": cost, **({"length": cost} if unit in METRES else {})}

@@ -20,10 +20,8 @@ _OTHER_FEATURES = (
     *("boundary", "building", "landuse", "leisure", "man_made"),
 )
 _NEVER_ROADS = ("railway", "waterway")
-_TRAVELLERS = ("access", "vehicle", "motor_vehicle", "motorcar", "bicycle", "foot")
 ACCESS_KEYS = (
-    *_TRAVELLERS,
-    *(f"{traveller}:{side}" for traveller in _TRAVELLERS for side in tags.SIDES),
+    *sorted(tags.ACCESS_KEYS),
     *("highway", "service", "area", "motorroad", "smoothness", "route", "railway", "waterway"),
 )
 _CLEAR_KINDS = {
