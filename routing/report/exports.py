@@ -13,7 +13,7 @@ from routing.comparison.result import FORMAT_VERSION, Result
 from routing.comparison.route import Route, plain_id
 from routing.network.town import CREDIT
 from routing.network.trip import Trip
-from routing.report import table
+from routing.report import table, words
 from routing.solve.options import Options
 from routing.solve.trace import Attempt
 from routing.support.errors import RoutingError
@@ -48,6 +48,7 @@ def geojson(*results: Result) -> str:
     about = {
         "version": FORMAT_VERSION,
         "status": "found" if all(result.annealed for result in results) else "not_found",
+        "solvers": list(map(words.what_ran, results)),
         "warnings": merged_warnings(results),
         "attribution": CREDIT,
     }
@@ -64,6 +65,7 @@ def gpx(*results: Result) -> str:
         "gpx", version="1.1", creator=f"qroute {__version__}", xmlns="http://www.topografix.com/GPX/1/1"
     )
     metadata = add(root, "metadata")
+    add(metadata, "name", " ".join(map(words.what_ran, results)))
     add(metadata, "desc", " ".join([f"{table.headline(results)}.", *merged_warnings(results)]))
     add(metadata, "copyright", author=CREDIT)
     trip = results[0].trip
@@ -122,6 +124,7 @@ def model_json(
         "version": MODEL_VERSION,
         "network": trip.town.name,
         **{key: getattr(options, key) for key in ("weight", "formulation", "method")},
+        "solver": options.solver_name if attempt.rounds else None,  # the one that was given this model
         "penalty": penalty,
         "hops": formulation.hops,
         "source": names[piece.source],

@@ -127,7 +127,7 @@ def _legend_rows(results: Sequence[Result], *, miles: bool) -> list[tuple[str, s
         (f"{each.title}: {figures.baseline_figures(each)[0]}", scene.baseline_colour(each.trip), each.route)
         for each in baselines
     ]
-    colours = scene.colours([result.options.solver_name for result in results])
+    colours = scene.colours([scene.row_name(result.options) for result in results])
     for result, colour in zip(results, colours, strict=True):
         cost, gap, *_ = figures.result_figures(result)
         outcome = f"{cost} ({gap})" if result.annealed else gap
