@@ -205,7 +205,7 @@ def _end(row: dict[str, str], side: str) -> str:
         # A spreadsheet shows a node id as 25,291,537 or 25291537.0.
         if re.fullmatch(r"\d{1,3}([,. '])\d{3}(\1\d{3})+", place):
             return re.sub(r"\D", "", place)
-        return re.sub(r"^(\d{4,})[.,]0+$", r"\1", place)
+        return re.sub(r"^(?:(\d+)\.|(\d{4,}),)0+$", r"\1\2", place)
     part = " longitude" if lat else " latitude" if lon else ""
     raise RoutingError(f"The {side}{part} is empty; fill it in.")
 
