@@ -14,7 +14,7 @@ import shapely
 import routing
 from routing.network.formats.sources import read_file
 from routing.network.formats.well_known import from_wkb
-from tests.network.formats import test_costs, test_files, test_overture
+from tests.network.formats import test_costs, test_files, test_overture, test_tntp
 from tests.network.formats.block import block
 from tests.network.testville import geojson, overpass_reply
 
@@ -73,8 +73,20 @@ SAMPLES = {
     "nodes.csv": test_costs.NODES,
     "town.gr": "c roads\np sp 2 2\na 1 2 5\na 2 1 7\n",
     "town.co": "p aux sp co 2\nv 1 -70000000 -30000000\nv 2 -70001000 -30000000\n",
+    "town_net.tntp": test_tntp.network(first_thru_node=2),
+    "town_node.tntp": test_tntp.NODES,
+    "bare_net.tntp": test_tntp.network([*test_tntp.LINKS, (2, 5, 1, 1), (6, 7, 1, 1)]),
+    "g_link.csv": "link_id,from_node_id,to_node_id,dir_flag,length,free_speed,lanes,capacity,allowed_uses,geometry\n"
+    '1,1,2,-1,0.24,30,2,900,all,"COMPOUNDCURVE ((-69.996 -30, -70 -30))"\n',
+    "g_node.csv": test_costs.NODES,
+    "g_config.csv": "long_length,speed,crs\nmile,mph,4326\n",
 }
-MAIN_FILES = {"nodes.csv": "edges.csv", "town.co": "town.gr"}
+MAIN_FILES = {
+    "nodes.csv": "edges.csv",
+    "town.co": "town.gr",
+    "town_node.tntp": "town_net.tntp",
+    **dict.fromkeys(("g_node.csv", "g_config.csv"), "g_link.csv"),
+}
 
 
 def damage_bytes(content, choose):

@@ -29,7 +29,7 @@ _METADATA = re.compile(r"<([^<>]+)>\s*(.*)")
 _FIELDS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power")
 _LEAST_FIELDS = 5
 _USUAL_CURVE = (0.15, 4.0)  # b and power, for a file that stops short of them
-_LARGEST_ID = 2**53
+_LARGEST_NUMBER = 2**53
 _SECONDS_PER_MINUTE = 60.0
 _FILE_ROLE = re.compile(r"[\W_]*(network|net|links?|nodes?)(?![a-z])")
 
@@ -155,7 +155,7 @@ def _is_heading(line: str) -> bool:
 
 
 def _is_id(value: float) -> bool:
-    return value.is_integer() and 0 <= value < _LARGEST_ID
+    return value.is_integer() and 0 <= value < _LARGEST_NUMBER
 
 
 def _count(file: NetworkFile, metadata: dict[str, str], key: str, default: int) -> int:
@@ -167,7 +167,8 @@ def _count(file: NetworkFile, metadata: dict[str, str], key: str, default: int) 
 
 def _link(name: str, number: int, line: str) -> list[float]:
     values = [as_number(cell) for cell in _cells(line)[: len(_FIELDS)]]
-    if len(values) < _LEAST_FIELDS or not all(map(_is_id, values[:2])) or not all(map(math.isfinite, values)):
+    are_numbers = all(abs(value) < _LARGEST_NUMBER for value in values)
+    if len(values) < _LEAST_FIELDS or not are_numbers or not all(map(_is_id, values[:2])):
         raise RoutingError(
             f"Line {number:,} of {name} is {quoted(line, 60)}; write a link as numbers: {' '.join(_FIELDS)}."
         )
