@@ -14,6 +14,7 @@ import dimod
 import numpy as np
 from common import SEED, extract_file, load, print_table, processor
 from dwave.samplers import RandomSampler, SteepestDescentSampler
+from routing.solve.border_schedules import ON_CHIP
 
 import routing
 from routing.comparison.result import SAME_COST, Result
@@ -21,7 +22,6 @@ from routing.network.connectivity import core
 from routing.network.town import Town
 from routing.samplers.chip.embedding import tiles_for
 from routing.samplers.chip.simulated import simulated_chip
-from routing.solve.border_schedules import ON_CHIP
 
 TRIP_SEED = SEED + 1  # the chip's rounds were tuned on some trips of SEED
 CPU_TOWNS = {"blacksburg": 100, "la-serena": 100, "baltimore": 100, "harrisburg": 100}

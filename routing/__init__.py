@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from routing.network.load import load_network
     from routing.samplers.annealing import AnnealingSampler
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "AnnealingSampler",
     "NoRouteError",

@@ -15,7 +15,9 @@ from routing.qubo.catalog import FORMULATIONS
 from routing.solve.options import OPTIONS
 
 PACKAGE = Path(routing.__file__).parent
-GRAPHML = PACKAGE / "network" / "formats" / "graphml.py"  # has its own "directed" and "undirected"
+GRAPHML = (
+    PACKAGE / "network" / "formats" / "graph_files" / "graphml.py"
+)  # has its own "directed" and "undirected"
 LAYERS = [
     "support",
     "network",

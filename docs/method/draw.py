@@ -15,8 +15,8 @@ from matplotlib.patches import FancyArrowPatch
 
 from routing import build_qubo, load_network
 from routing.comparison.run import load_kernels, plan, solve
+from routing.solve.methods.priced import PricedTask
 from routing.solve.options import Options
-from routing.solve.priced_rounds import PricedRounds
 
 # A made-up village, in metres. A river runs between B and E, so a route must take one of two bridges.
 JUNCTIONS = {
@@ -62,7 +62,7 @@ class Run:
     def __init__(self, seed):
         self.prices = []
         self.penalties = []
-        read = PricedRounds._read
+        read = PricedTask.read
 
         def record_and_read(rounds, samples):
             self.prices.append(rounds.prices.current.copy())
@@ -72,7 +72,7 @@ class Run:
         options = Options(seed=seed)
         trip = plan(village(), "node:S", "node:T", options)
         load_kernels()
-        with mock.patch.object(PricedRounds, "_read", record_and_read):
+        with mock.patch.object(PricedTask, "read", record_and_read):
             self.result = solve(trip, options, record=True)
         self.trace = self.result.trace
         [attempt] = self.trace.attempts

@@ -2,7 +2,6 @@
 
 import gc
 import logging
-import os
 import sys
 import warnings
 from typing import Annotated
@@ -11,12 +10,13 @@ import typer
 
 from routing import __version__
 from routing.cli import paper, serve, study, towns, trips
-from routing.cli.console import say
+from routing.cli.console import prepare_streams, say
+from routing.cli.options import WarnsOfRepeats
 from routing.support.errors import RoutingError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (serve.app, trips.route, trips.qubo, towns.fetch, study.study, paper.paper):
-    app.command()(command)
+    app.command(cls=WarnsOfRepeats)(command)
 app.add_typer(towns.app, name="towns")
 
 
@@ -58,15 +58,7 @@ def run(arguments: list[str]) -> int:
 
 def main() -> None:
     warnings.filterwarnings("ignore", category=SyntaxWarning)  # stray escapes in Ocean's docstrings
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            # Street names must not crash a terminal that lacks their letters.
-            stream.reconfigure(errors="replace")
-    try:
-        status = run(sys.argv[1:])
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0
+    prepare_streams()
+    status = run(sys.argv[1:])
     gc.freeze()  # or Python spends most of a second collecting Numba's objects on the way out
     sys.exit(status)

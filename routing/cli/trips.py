@@ -124,12 +124,9 @@ def qubo(
 
     from routing.comparison.result import INEXACT_WARNING
     from routing.report.exports import model_json
-    from routing.solve.search import make_driver
-    from routing.solve.trace import Trace
+    from routing.solve.search import first_model
 
-    driver = make_driver(trip, options, Trace())
-    attempt = next(driver.attempts())
-    known_cost = driver.chooser.known_cost()
+    attempt, known_cost = first_model(trip, options)
     text = model_json(trip, options, attempt, known_cost, penalty)
     if out:
         write_text(out, text)

@@ -11,11 +11,13 @@ from routing.comparison.dijkstra import IMPLEMENTATION
 from routing.comparison.route import Route, plain_id
 from routing.network.places.snap import Spot
 from routing.network.trip import Trip
+from routing.solve import credit
 from routing.solve.options import Options
 from routing.solve.trace import Attempt, Trace
 
 FORMAT_VERSION = 1
 SAME_COST = 1e-9  # relative; routes closer than this are equally short
+_ROUNDING = 1e-12  # equal routes can be summed in another order
 INEXACT_WARNING = "The trimming was not exact, so it may have lost the best route."
 _STAGES = ("extract", "build", "embed", "anneal", "decode", "prices")
 
@@ -41,10 +43,7 @@ class Result:
         self.budget = budget
         self.chip = chip
         self.status = "found" if annealed else "not_found"
-        self.gap: float | None = None
-        if annealed:
-            excess = (annealed.cost - dijkstra.cost) / max(dijkstra.cost, 1e-9)
-            self.gap = 0.0 if abs(excess) < 1e-12 else excess  # equal routes can be summed in another order
+        self.gap = _gap(annealed, dijkstra) if annealed else None
         # Shaved, so that rounding cannot lift it past the optimum.
         self.lower_bound = trace.bound * (1 - 1e-11) if annealed and trace.bound >= 0 else None
 
@@ -54,8 +53,10 @@ class Result:
     @property
     def proved_gap(self) -> float | None:
         """The most by which the annealed route can exceed the best, known without Dijkstra."""
-        if not (self.annealed and self.lower_bound):
+        if not self.annealed or self.lower_bound is None:
             return None
+        if not self.lower_bound:
+            return None if self.annealed.cost else 0.0
         excess = self.annealed.cost / self.lower_bound - 1
         return 0.0 if excess < SAME_COST else excess
 
@@ -81,7 +82,19 @@ class Result:
 
     @property
     def largest(self) -> Attempt | None:
-        return max(self.trace.attempts, key=lambda attempt: attempt.formulation.size, default=None)
+        return max(self.trace.attempts, key=lambda attempt: attempt.sizes[0], default=None)
+
+    @property
+    def found_in(self) -> dict[str, Any] | None:
+        """The piece and the round in which the route first appeared whole."""
+        if not self.trace.improvements:
+            return None
+        last = self.trace.improvements[-1]
+        return {"kind": last.attempt.kind, "round": last.round, "piece": last.attempt.number}
+
+    @cached_property
+    def share_from_walk(self) -> float:
+        return credit.share_from_walk(self.trip, self.trace)
 
     @property
     def solver_description(self) -> str:
@@ -102,6 +115,16 @@ class Result:
         if trace.attempts and not self.had_choice:
             warnings.append(
                 "The trimming left a single route in the model, so the annealer had nothing to choose."
+            )
+        if credit.is_guessable(trace) and self.annealed:
+            warnings.append(
+                f"No model had more than {self.largest.sizes[0] if self.largest else 0} variables, so few that random "
+                "bits would do about as well. The trimming and the search earn the credit here, and not the solver."
+            )
+        if self.share_from_walk:
+            warnings.append(
+                f"{max(self.share_from_walk, 0.01):.0%} of the route is left from the opening walk, which heads for "
+                "the destination and sums no costs. No model offered the solver another way there."
             )
         if not self.is_exact and (self.budget or self.annealed):
             warnings.append(
@@ -180,9 +203,11 @@ class Result:
                 "junctions_before": steps[0]["junctions"],
                 "junctions_after": steps[-1]["junctions"] if trace.attempts else 0,
                 "had_choice": self.had_choice,
+                "share_from_walk": self.share_from_walk,
                 "steps": steps,
             },
             "pieces": [self._piece(attempt) for attempt in trace.attempts],
+            "found_in": self.found_in,
             "rounds": len(trace.rounds),
             "reads": trace.reads,
             "valid_reads": trace.valid_reads,
@@ -207,6 +232,7 @@ class Result:
     def _piece(self, attempt: Attempt) -> dict[str, Any]:
         points = self.trip.points(attempt.piece.junctions)
         return {
+            "kind": attempt.kind,
             **_model(attempt),
             "junctions": attempt.piece.count,
             "rounds": attempt.rounds,
@@ -218,5 +244,18 @@ class Result:
 def _model(attempt: Attempt | None) -> dict[str, Any]:
     if not (attempt and attempt.model):
         return {"variables": 0, "couplers": 0, "penalty": None, "hops": None}
-    sizes = {"variables": attempt.formulation.size, "couplers": len(attempt.model.values)}
-    return {**sizes, "penalty": attempt.penalty, "hops": attempt.formulation.hops}
+    variables, couplers = attempt.sizes
+    return {
+        "variables": variables,
+        "couplers": couplers,
+        "penalty": attempt.penalty,
+        "hops": attempt.formulation.hops,
+    }
+
+
+def _gap(annealed: Route, best: Route) -> float:
+    """The excess, over the best cost. If that is zero, it is over the annealed route's own cost instead."""
+    excess, size = annealed.cost - best.cost, max(annealed.gross_cost, best.gross_cost)
+    if abs(excess) <= _ROUNDING * size:
+        return 0.0
+    return excess / (abs(best.cost) if abs(best.cost) > _ROUNDING * size else size)

@@ -46,6 +46,11 @@ class Route:
         return [self._trip.stretch(arc) for arc in self._arcs.tolist()]
 
     @property
+    def gross_cost(self) -> float:
+        """Its cost, if no street's cost had a sign."""
+        return float(np.abs(self._trip.cost[self._arcs]).sum())
+
+    @property
     def length(self) -> float:
         return self._total(self._trip.town.length, self.stretches)
 

@@ -21,7 +21,7 @@ from routing.qubo.formulation import UnsuitableGraphError
 from routing.samplers.catalog import make_solver
 from routing.solve.estimate import describe_estimate, trip_seconds
 from routing.solve.options import Options
-from routing.solve.search import make_driver, search
+from routing.solve.search import search
 from routing.solve.trace import Progress, Trace
 
 
@@ -49,11 +49,10 @@ def solve(
     _solve_toy_trip(options.formulation)
     with closing(make_solver(options, trace.must_stop)) as solver:
         if options.solver_entry.is_metered:
-            logging.getLogger("routing").info(describe_estimate(options, solver))
+            logging.getLogger("routing").info(describe_estimate(options, solver, trip))
         trace.start(options.time_limit)
-        driver = make_driver(trip, options, trace, solver.qubits)
         try:
-            search(driver, solver)
+            search(trip, options, solver, trace)
         except UnsuitableGraphError:
             if not is_automatic:
                 raise
@@ -62,18 +61,17 @@ def solve(
                 f"so the {DEFAULT_FORMULATION} one was used."
             )
             options = replace(options, formulation=DEFAULT_FORMULATION)
-            driver = make_driver(trip, options, trace, solver.qubits)
-            search(driver, solver)
+            search(trip, options, solver, trace)
         annealed = None if trace.route is None else Route(trip, trace.route, trace.elapsed)
         if chip := solver.report():
-            chip["estimated_seconds"] = trip_seconds(options, solver)
+            chip["estimated_seconds"] = trip_seconds(options, solver, trip)
     return Result(
         trip,
         options,
         trace,
         annealed=annealed,
         dijkstra=Route(trip, *dijkstra(trip, at_most=trace.cost)),
-        budget=driver.budget.variables,
+        budget=trace.budget,
         chip=chip,
     )
 
@@ -90,4 +88,4 @@ def _solve_toy_trip(formulation: str) -> None:
     edges: list[Any] = [(one, other, {}) for one, other in ((0, 1), (0, 2), (1, 2), (2, 1), (1, 3), (2, 3))]
     options, trace = Options(formulation=formulation, seed=0), Trace(record=True)
     trip = plan(town_from_records("toy", nodes, edges, None, "drive"), 0, 3, options)
-    search(make_driver(trip, options, trace), make_solver(options, trace.must_stop))
+    search(trip, options, make_solver(options, trace.must_stop), trace)

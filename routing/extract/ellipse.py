@@ -20,6 +20,11 @@ def distances(xy: Array, point: Array) -> Array:
     return np.sqrt((xy[:, 0] - point[0]) ** 2 + (xy[:, 1] - point[1]) ** 2)
 
 
+def slope(piece: Piece) -> Array:
+    """For each junction, half of how much nearer the piece's source it is than its target, in metres."""
+    return (distances(piece.xy, piece.xy[piece.target]) - distances(piece.xy, piece.xy[piece.source])) / 2
+
+
 class Ellipses:
     """The nested ellipses around a trip's ends. What covers the whole town is worked out only if it is asked for."""
 
@@ -31,27 +36,26 @@ class Ellipses:
         self.usual_rate = max(trip.town_arcs.usual_rate, self.rate)
 
     @cached_property
-    def from_source(self) -> Array:
-        return distances(self.trip.xy, self._source)
-
-    @cached_property
-    def to_target(self) -> Array:
-        return distances(self.trip.xy, self._target)
-
-    @cached_property
     def bound(self) -> Array:
         """No route through each arc of the trip costs less."""
         trip = self.trip
-        return trip.cost + self.rate * (self.from_source[trip.tail] + self.to_target[trip.head])
+        flight = distances(trip.xy, self._source)[trip.tail] + distances(trip.xy, self._target)[trip.head]
+        return trip.cost + self.rate * flight
 
     def arc_bounds(self, piece: Piece) -> Array:
-        """No route through each arc of a piece costs less."""
-        flight = distances(piece.xy, self._source)[piece.tail] + distances(piece.xy, self._target)[piece.head]
-        return piece.cost + self.rate * flight
+        """No route between a piece's own ends that takes each arc costs less."""
+        from_source, to_target = (distances(piece.xy, piece.xy[end]) for end in (piece.source, piece.target))
+        return piece.cost + self.rate * (from_source[piece.tail] + to_target[piece.head])
 
-    def slope(self, piece: Piece) -> Array:
-        """For each junction, half of how much nearer the source it is than the target, in metres."""
-        return (distances(piece.xy, self._target) - distances(piece.xy, self._source)) / 2
+    def near(self, stretch: Array, arcs: Array) -> Array:
+        """Those of the arcs that a cheaper way round this stretch of a route might take."""
+        trip, chosen = self.trip, np.zeros(len(self.trip.cost), bool)
+        ends, limit = (
+            (int(trip.tail[stretch[0]]), int(trip.head[stretch[-1]])),
+            trip.cost[stretch].sum() * (1 + 1e-9),
+        )
+        _mark_within(trip.tail, trip.head, trip.cost, trip.xy, *ends, arcs, self.rate, float(limit), chosen)
+        return np.flatnonzero(chosen)
 
     def within(self, cost: float) -> Array:
         """Marks every arc of every route that costs no more than this."""

@@ -137,10 +137,11 @@ def _on_the_way(ends: Array, others: Array, count: int, source: int, target: int
 
 @compiled
 def contract(
-    tail: Array, head: Array, cost: Array, count: int, source: int, target: int
+    tail: Array, head: Array, cost: Array, count: int, source: int, target: int, keeps_choices: bool
 ) -> tuple[Array, Array]:
     """Remove dead ends and bypass junctions with two neighbours, keeping the cheaper of parallel arcs.
 
+    With `keeps_choices`, a junction stays if its bypass would run beside another arc.
     Returns a table of the given arcs followed by the bypasses, and their costs.
     """
     arcs = np.zeros((len(tail) + 2 * count, COLUMNS), np.int32)
@@ -157,7 +158,7 @@ def contract(
     while size:
         size -= 1
         junction = pending[size]
-        if junction in (source, target) or not _is_removable(arcs, lists, junction):
+        if junction in (source, target) or not _is_removable(arcs, lists, junction, keeps_choices):
             continue
         entering = lists[junction, 1] - 1
         while entering >= 0:
@@ -226,7 +227,7 @@ def _link(
 
 
 @compiled_helper
-def _is_removable(arcs: Array, lists: Array, junction: int) -> bool:
+def _is_removable(arcs: Array, lists: Array, junction: int, keeps_choices: bool) -> bool:
     """Whether it has at most two neighbours, or no way in or out."""
     one = other = -1
     crowded = False
@@ -244,6 +245,12 @@ def _is_removable(arcs: Array, lists: Array, junction: int) -> bool:
             arc = arcs[arc, NEXT_OUT + side]
         if not is_open:
             return True
+    if keeps_choices and not crowded and other >= 0:
+        for side in range(2):
+            arc = lists[one, side] - 1
+            while arc >= 0:
+                crowded |= arcs[arc, ALIVE] and arcs[arc, HEAD - side] == other
+                arc = arcs[arc, NEXT_OUT + side]
     return not crowded
 
 

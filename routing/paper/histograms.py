@@ -12,9 +12,9 @@ from routing.paper.spectrum import Progress, every_state, quiet
 from routing.qubo.formulation import Formulation
 from routing.samplers.catalog import make_solver
 from routing.samplers.chip import cost
+from routing.samplers.job import Anneal, Job
 from routing.samplers.lanes import Samples, unpack
 from routing.samplers.options import SamplerOptions
-from routing.samplers.session import Anneal
 from routing.samplers.solver import Solver
 from routing.solve.options import Options
 from routing.support.errors import AllowanceSpentError, SolverError
@@ -59,7 +59,6 @@ def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, A
         options = replace(options, qpu_time=2 * qpu_seconds(options))
     formulation = example.annealed("hop")
     model = formulation.build(formulation.paper_penalty())
-    positions = formulation.positions(np.zeros((formulation.graph.count, 2)))
     runs: list[dict[str, Any]] = []
     warnings = []
     with closing(make_solver(options, lambda: False)) as solver:
@@ -69,7 +68,7 @@ def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, A
             progress(f"Taking {reads:,} reads" + (f" of {length:,} {unit}" if unit else ""))
             anneal = Anneal(reads=reads, sweeps=int(length), microseconds=float(length))
             try:
-                samples = solver.open(given, anneal, positions).sample(given.linear)
+                samples = solver.sample([Job(given, anneal)])[0]
             except SolverError as error:
                 if not runs:
                     raise

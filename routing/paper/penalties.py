@@ -11,9 +11,10 @@ from routing.paper import example
 from routing.paper.spectrum import Progress, chip_scale, every_state, quiet, resolved_spectrum
 from routing.qubo.formulation import Formulation
 from routing.samplers.catalog import make_solver
+from routing.samplers.job import Job
 from routing.solve.options import Options
-from routing.solve.price_schedules import FRESH
-from routing.solve.prices import Prices
+from routing.solve.pricing.prices import Prices
+from routing.solve.pricing.schedules import FRESH
 from routing.support.arrays import Array
 from routing.support.model import Model
 
@@ -67,10 +68,12 @@ def priced_models(formulation: Formulation, seed: int) -> Iterator[tuple[float, 
         return prices.charge(constraints.linear, none_on, penalty=penalty, cap=np.inf, gap_cap=np.inf)[0]
 
     with closing(make_solver(Options(seed=seed), lambda: False)) as solver:
-        session = solver.open(constraints, FRESH.anneal, np.zeros((formulation.size, 2)))
+        job = Job(constraints, FRESH.anneal)
         for penalty in PENALTIES:
             for _ in range(ROUNDS):
-                prices.measure(session.sample(biases(prices, penalty)))
+                job.linear = biases(prices, penalty)
+                [samples] = solver.sample([job])
+                prices.measure(samples.states, samples.shares)
                 prices.move(penalty)
             settled = prices.average - prices.average[graph.target]
             prices = Prices(graph, settled, momentum=_MOMENTUM, averaging=_AVERAGING)

@@ -27,19 +27,19 @@ FORMULATIONS = {
         title="Directed edge",
         summary="A variable for each direction of each street.",
         path="routing.qubo.directed:Directed",
-        chip_jobs=(40, 16),
+        chip_jobs=(22, 16),
     ),
     "blocks": FormulationEntry(
         title="Blocks",
         summary="A spin for each city block. The route is the border between up and down.",
         path="routing.qubo.blocks.model:Blocks",
-        chip_jobs=(9, 64),
+        chip_jobs=(4, 32),
     ),
     "undirected": FormulationEntry(
         title="Undirected edge",
         summary="A variable for each street and junction. It ignores one-way signs.",
         path="routing.qubo.undirected:Undirected",
-        chip_jobs=(55, 256),
+        chip_jobs=(30, 16),
         two_way=True,
     ),
     "hop": FormulationEntry(

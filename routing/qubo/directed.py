@@ -7,24 +7,19 @@ import networkx as nx
 import numpy as np
 
 from routing.extract.graph import Graph
-from routing.extract.piece import Piece
-from routing.qubo.formulation import Formulation, Request, sum_of_costs
+from routing.qubo.formulation import EdgeFormulation, sum_of_costs
 from routing.support.arrays import LANES, Array
 from routing.support.compiled import compiled
 from routing.support.model import Model
 
 
-class Directed(Formulation):
-    driver = "prices"
+class Directed(EdgeFormulation):
     takes_negative_cycles = False
+    qubits_per_variable = 3.0
 
     def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+        super().__init__(graph)
         self.size = len(graph.tail)
-
-    @classmethod
-    def for_piece(cls, piece: Piece, request: Request) -> Sequence[Self]:
-        return [cls(piece)]
 
     @classmethod
     def for_graph(cls, graph: Graph, given: nx.Graph, hops: int | None) -> Self:
@@ -60,12 +55,19 @@ class Directed(Formulation):
     def switched_on(self, sample: Array) -> Array:
         return np.flatnonzero(sample)
 
-    def decode(self, sample: Array) -> Array | None:
-        _, route = self.decode_packed(sample.astype(np.uint32)[None])
-        return route if len(route) else None
+    def arc_variables(self) -> slice:
+        return slice(None)
+
+    def charged(self, linear: Array, arc_biases: Array, arcs: Array) -> tuple[Array, Array]:
+        return arc_biases, arcs
+
+    def flows(self, states: Array, arc_biases: Array) -> Array:
+        return states
+
+    def states_for(self, arc_states: Array) -> Array:
+        return np.ascontiguousarray(arc_states)
 
     def decode_packed(self, states: Array) -> tuple[Array, Array]:
-        """The cost of each read's route, infinite where it holds none, and the arcs of the cheapest."""
         graph = self.graph
         costs, best = np.empty(LANES * len(states)), np.empty(graph.count, np.int64)
         steps = _follow(

@@ -23,7 +23,7 @@ class Request(NamedTuple):
 
     is_tuned: bool
     hops: int | None  # the user's P
-    route_junctions: Callable[[], Array]  # of the best route so far, less the last, by the trip's numbers
+    route_junctions: Callable[[], Array]  # of the best route so far, by the trip's numbers
     shapes: Callable[[Piece, Array], tuple[Array, Array]]  # see extract.shapes.arc_shapes
 
 
@@ -33,17 +33,20 @@ class PenaltyTuning(NamedTuple):
     reads: int
     sweeps: int
     temperatures: tuple[float, float]
-    penalty_shares: tuple[float, ...]  # of the known route's cost, tried in turn
-    takes_prices: bool = False  # its arcs have a direction, so junction prices shift every route alike
+    penalty_share: float  # of the known route's cost, less what every route pays
 
 
 class Formulation(ABC):
     """A way to write one graph's shortest route as a QUBO."""
 
-    driver: ClassVar[str] = "fixed_penalties"  # the row of `solve.search.DRIVERS` that the tuned method uses
-    tuning: ClassVar[PenaltyTuning]  # for that default driver
+    method: ClassVar[str] = "fixed_penalty"  # the row of `solve.search.METHODS` that anneals its tuned pieces
+    tuning: ClassVar[PenaltyTuning]  # for that default method
     variable_order: ClassVar[str] = "from west to east"  # of the first column of `positions`
-    qubits_per_variable: ClassVar[int] = 10  # to set aside on a chip, so that embedding takes only seconds
+    qubits_per_variable: ClassVar[float] = 10  # what a usual model needs on a chip, with some to spare
+    guessable_size: ClassVar[int] = (
+        12  # in pieces no larger than this, random bits do about as well as annealing
+    )
+    blank_read_is_route: ClassVar[bool] = False  # whether a state with every variable off can hold one
     takes_negative_cycles: ClassVar[bool] = True
 
     graph: Graph
@@ -69,6 +72,11 @@ class Formulation(ABC):
     def default_budget(cls, request: Request) -> int | None:
         """The most variables that it anneals well with; None for no limit."""
         return None
+
+    @property
+    def rough_size(self) -> int:
+        """No more than `size`, and quick to work out."""
+        return self.size
 
     def fits(self, budget: int) -> bool:
         return self.size <= budget
@@ -125,6 +133,43 @@ class Formulation(ABC):
     @abstractmethod
     def decode(self, sample: Array) -> Array | None:
         """The arcs of the route that a sample holds."""
+
+
+class EdgeFormulation(Formulation):
+    """One whose variables switch streets on, so that prices on the junctions can be charged to them."""
+
+    method = "prices"
+
+    @classmethod
+    def for_piece(cls, piece: Piece, request: Request) -> Sequence[Self]:
+        return [cls(piece)]
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+
+    @abstractmethod
+    def arc_variables(self) -> Array | slice:
+        """The variable that switches each arc on."""
+
+    @abstractmethod
+    def charged(self, linear: Array, arc_biases: Array, arcs: Array) -> tuple[Array, Array]:
+        """`linear` with the arcs' biases in their variables' places; and the variables that these arcs need."""
+
+    @abstractmethod
+    def flows(self, states: Array, arc_biases: Array) -> Array:
+        """From packed reads to the packed arcs that they take, under the biases that they were sampled with."""
+
+    @abstractmethod
+    def states_for(self, arc_states: Array) -> Array:
+        """The packed reads in which these packed arcs are on."""
+
+    @abstractmethod
+    def decode_packed(self, states: Array) -> tuple[Array, Array]:
+        """The cost of each read's route, infinite where it holds none, and the arcs of the cheapest."""
+
+    def decode(self, sample: Array) -> Array | None:
+        _, route = self.decode_packed(sample.astype(np.uint32)[None])
+        return route if len(route) else None
 
 
 def sum_of_costs(costs: Array) -> float:

@@ -24,10 +24,9 @@ _SPARE_HOPS = 2  # beyond the known route's
 class Hop(Formulation):
     """Routes of at most `hops` junctions. Variables go position by position."""
 
-    tuning = PenaltyTuning(
-        reads=64, sweeps=500, temperatures=(0.5, 0.03), penalty_shares=(1.1,), takes_prices=True
-    )
+    tuning = PenaltyTuning(reads=64, sweeps=500, temperatures=(0.5, 0.03), penalty_share=1.1)
     variable_order = "step by step"
+    qubits_per_variable = 16
     exact = False
     hops: int
 
@@ -41,7 +40,7 @@ class Hop(Formulation):
     def for_piece(cls, piece: Piece, request: Request) -> Sequence[Self]:
         if request.hops:
             return [cls(piece, request.hops)]
-        known_hops = int(np.isin(piece.junctions, request.route_junctions()).sum()) + 1
+        known_hops = int(np.isin(piece.junctions, request.route_junctions()).sum())
         return [cls(piece, hops) for hops in cls._hops_to_try(piece, known_hops, request)]
 
     @classmethod

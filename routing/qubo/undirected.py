@@ -1,6 +1,5 @@
 """The undirected edge formulation (§VI): a variable for each edge and junction, and two edges at each junction used."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any, Self
 
@@ -9,34 +8,34 @@ import numpy as np
 from scipy import sparse
 
 from routing.extract.graph import Graph
-from routing.extract.piece import Piece
 from routing.qubo.constraints import penalised
-from routing.qubo.formulation import Formulation, PenaltyTuning, Request, sum_of_costs
-from routing.support.arrays import Array
+from routing.qubo.formulation import EdgeFormulation, sum_of_costs
+from routing.support.arrays import LANES, Array
+from routing.support.compiled import compiled
 from routing.support.errors import RoutingError
 from routing.support.model import Model
 
-_TUNED_BUDGET = 80
 
+class Undirected(EdgeFormulation):
+    """The junctions' variables come first. The two ends are fixed at 1, as in §IX, unless `end_variables`.
 
-class Undirected(Formulation):
-    """The junctions' variables come first. The two ends are fixed at 1, as in §IX, unless `end_variables`."""
+    An edge has no direction of its own. Under prices it is taken the way that is charged less, which is downhill.
+    """
 
-    # With a share above a half the lowest state is right; lower still, samples are often better.
-    tuning = PenaltyTuning(reads=256, sweeps=100, temperatures=(0.6, 0.1), penalty_shares=(0.55, 0.2, 0.07))
+    qubits_per_variable = 3.0
 
     def __init__(self, graph: Graph, *, end_variables: bool = False) -> None:
-        self.graph = graph
+        super().__init__(graph)
         pairs = np.minimum(graph.tail, graph.head) * graph.count + np.maximum(graph.tail, graph.head)
-        self.edges = np.unique(pairs, return_index=True)[1]  # one arc for each
+        _, self.edges, self._edge_of = np.unique(
+            pairs, return_index=True, return_inverse=True
+        )  # an arc for each
+        self._other_arcs = self.edges.copy()  # the same arc, for an edge that trimming has left one way
+        np.maximum.at(self._other_arcs, self._edge_of, np.arange(len(pairs)))
         self._ends = [graph.source, graph.target]
         self._end_variables = end_variables
         self._junctions = np.delete(np.arange(graph.count), [] if end_variables else self._ends)
         self.size = len(self._junctions) + len(self.edges)
-
-    @classmethod
-    def for_piece(cls, piece: Piece, request: Request) -> Sequence[Self]:
-        return [cls(piece)]
 
     @classmethod
     def for_graph(cls, graph: Graph, given: nx.Graph, hops: int | None) -> Self:
@@ -52,10 +51,6 @@ class Undirected(Formulation):
     @classmethod
     def untrimmed_size(cls, junctions: int, arcs: int, hops: int | None) -> int:
         return junctions - 2 + (arcs + 1) // 2
-
-    @classmethod
-    def default_budget(cls, request: Request) -> int | None:
-        return _TUNED_BUDGET if request.is_tuned else None
 
     def labels(self, names: Sequence[Hashable]) -> list[Hashable]:
         ends = zip(self.graph.tail[self.edges].tolist(), self.graph.head[self.edges].tolist(), strict=True)
@@ -94,17 +89,73 @@ class Undirected(Formulation):
     def switched_on(self, sample: Array) -> Array:
         return self.edges[sample[len(self._junctions) :] > 0]
 
-    def decode(self, sample: Array) -> Array | None:
-        """Follows the chosen edges from the source. A fork or a loose end on the way means no route."""
-        graph, arcs = self.graph, self.switched_on(sample)
-        neighbours = defaultdict(list)
-        for one, other in zip(graph.tail[arcs].tolist(), graph.head[arcs].tolist(), strict=True):
-            neighbours[one].append(other)
-            neighbours[other].append(one)
-        walk = [graph.source]
-        while walk[-1] != graph.target:
-            onward = [junction for junction in neighbours[walk[-1]] if junction not in walk[-2:-1]]
-            if len(onward) != 1:
-                return None
-            walk += onward
-        return graph.arcs_along(walk)
+    def arc_variables(self) -> Array:
+        return len(self._junctions) + self._edge_of
+
+    def charged(self, linear: Array, arc_biases: Array, arcs: Array) -> tuple[Array, Array]:
+        graph, first_edge = self.graph, len(self._junctions)
+        is_used, is_movable = np.zeros(graph.count, bool), np.zeros(self.size, bool)
+        is_used[graph.tail[arcs]] = is_used[graph.head[arcs]] = True
+        is_movable[:first_edge] = is_used[self._junctions]
+        is_movable[first_edge + self._edge_of[arcs]] = True
+        biases = np.append(
+            linear[:first_edge], np.minimum(arc_biases[self.edges], arc_biases[self._other_arcs])
+        )
+        return biases, np.flatnonzero(is_movable).astype(np.uint32)
+
+    def flows(self, states: Array, arc_biases: Array) -> Array:
+        downhill = np.where(
+            arc_biases[self.edges] <= arc_biases[self._other_arcs], self.edges, self._other_arcs
+        )
+        taken = np.zeros((len(states), len(arc_biases)), np.uint32)
+        taken[:, downhill] = states[:, len(self._junctions) :]
+        return taken
+
+    def states_for(self, arc_states: Array) -> Array:
+        at_junctions = np.zeros((self.graph.count, len(arc_states)), np.uint32)
+        np.bitwise_or.at(at_junctions, self.graph.tail, arc_states.T)
+        return np.ascontiguousarray(np.hstack((at_junctions[self._junctions].T, arc_states[:, self.edges])))
+
+    def decode_packed(self, states: Array) -> tuple[Array, Array]:
+        graph, on = self.graph, np.ascontiguousarray(states[:, self.arc_variables()])
+        costs, best = np.empty(LANES * len(states)), np.empty(graph.count, np.int64)
+        steps = _follow(on, graph.leaving, graph.head, graph.cost, graph.source, graph.target, costs, best)
+        return costs, best[:steps]
+
+
+@compiled
+def _follow(
+    states: Array,
+    leaving: Array,
+    head: Array,
+    cost: Array,
+    source: int,
+    target: int,
+    costs: Array,
+    best: Array,
+) -> int:
+    """Follows each read's edges from the source. A fork or a loose end on the way means no route.
+
+    Fills `costs`, and `best` with the cheapest route, whose length it returns.
+    """
+    lowest, best_steps = np.inf, 0
+    route = np.empty(len(best), np.int64)
+    for read in range(len(costs)):
+        on, lane = states[read // LANES], read % LANES
+        before, junction, steps, total, ways = -1, source, 0, 0.0, 1
+        while junction != target and ways == 1 and steps < len(route):
+            ways = 0
+            for arc in range(leaving[junction], leaving[junction + 1]):
+                if (on[arc] >> lane) & 1 and head[arc] != before:
+                    route[steps] = arc
+                    ways += 1
+            if ways == 1:
+                before, junction = junction, head[route[steps]]
+                total += cost[route[steps]]
+                steps += 1
+        costs[read] = total if junction == target else np.inf
+        if costs[read] < lowest:
+            lowest, best_steps = total, steps
+            for step in range(steps):
+                best[step] = route[step]
+    return best_steps

@@ -108,6 +108,8 @@ def verdict(result: Result) -> str:
         return "The annealer found no route"
     unit = result.trip.unit
     signs = ", ignoring one-way signs" if result.trip.two_way else ""
+    if not (result.is_best or result.dijkstra.cost):
+        return f"{_COMPARATIVES[unit][0].capitalize()} than Dijkstra's route, which costs nothing{signs}"
     if not result.is_best:
         return f"{percent(result.gap)} {_COMPARATIVES[unit][0]} than Dijkstra's route{signs}"
     if result.annealed.stretches == result.dijkstra.stretches:
@@ -140,8 +142,8 @@ def work(result: Result) -> str:
     trace, largest = result.trace, result.largest
     if not largest:
         return "No model was solved."
-    couplers = len(largest.model.values) if largest.model else 0
-    sizes = f"{count(largest.formulation.size, 'variable')} and {count(couplers, 'coupler')}"
+    variables, couplers = largest.sizes
+    sizes = f"{count(variables, 'variable')} and {count(couplers, 'coupler')}"
     models = (
         f"one model of {sizes}"
         if len(trace.attempts) == 1
@@ -150,6 +152,10 @@ def work(result: Result) -> str:
     return (
         f"Trimming took {len(result.trip.town.ids):,} junctions down to {largest.piece.count:,}. "
         f"The solver ran {count(len(trace.rounds), 'round')} on {models}."
+    ) + (
+        f" The route came in round {found['round']:,}, from a {found['kind']}."
+        if (found := result.found_in)
+        else ""
     )
 
 

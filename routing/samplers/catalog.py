@@ -1,7 +1,7 @@
 """The table of solvers. Each is imported only when it is used, as Ocean takes a second to load."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -75,9 +75,10 @@ CALLERS_SAMPLER = SolverEntry(
     description="a sampler given by the caller",
     factory="routing.samplers.callers:any_sampler",
 )
-_CALLERS_COMPOSITE = CALLERS_SAMPLER._replace(
-    factory="routing.samplers.callers:CompositeOnChip", is_chip=True, is_metered=True
+_CALLERS_CHIP = CALLERS_SAMPLER._replace(
+    factory="routing.samplers.callers:SelfEmbeddingChip", is_chip=True, is_metered=True
 )
+_CALLERS_HYBRID = CALLERS_SAMPLER._replace(factory="routing.samplers.callers:Hybrid", is_metered=True)
 
 
 def entry_for(sampler: Any) -> SolverEntry:
@@ -85,15 +86,41 @@ def entry_for(sampler: Any) -> SolverEntry:
     ocean = sys.modules.get("dwave.system")  # if it is not loaded, this is none of its samplers
     if ocean and isinstance(sampler, ocean.DWaveSampler):
         return SOLVERS["qpu"]
-    return CALLERS_SAMPLER if qpu_inside(sampler) is None else _CALLERS_COMPOSITE
+    if hybrid_inside(sampler) is not None:
+        return _CALLERS_HYBRID
+    return CALLERS_SAMPLER if qpu_inside(sampler) is None else _CALLERS_CHIP
+
+
+def samplers_inside(sampler: Any) -> Iterator[Any]:
+    """The sampler, and every one that it wraps, however deep."""
+    yield sampler
+    children = getattr(sampler, "children", None) or [getattr(sampler, "child", None)]
+    for child in children:
+        if child is not None:
+            yield from samplers_inside(child)
 
 
 def qpu_inside(sampler: Any) -> Mapping[str, Any] | None:
-    """The properties of the QPU that a sampler runs on, however deep in composites it lies."""
+    """The properties of the QPU that a sampler runs on."""
+    for properties in map(_properties, samplers_inside(sampler)):
+        if properties.get("category") == "qpu":
+            return properties
+        if isinstance(properties.get("qpu_properties"), Mapping):  # as a clique sampler gives them
+            return properties["qpu_properties"]
+    return None
+
+
+def hybrid_inside(sampler: Any) -> Any:
+    """The hybrid solver that a sampler runs on, or None."""
+    for each in samplers_inside(sampler):
+        if hasattr(each, "min_time_limit") or _properties(each).get("category") == "hybrid":
+            return each
+    return None
+
+
+def _properties(sampler: Any) -> Mapping[str, Any]:
     properties = getattr(sampler, "properties", None)
-    if isinstance(properties, Mapping) and properties.get("category") == "qpu":
-        return properties
-    return next(filter(None, map(qpu_inside, getattr(sampler, "children", None) or ())), None)
+    return properties if isinstance(properties, Mapping) else {}
 
 
 def make_solver(options: "SamplerOptions", must_stop: Callable[[], bool]) -> "Solver":

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from routing.samplers import kernel
+from routing.samplers.job import LARGEST_BIAS_CHANGE, Anneal
 from routing.samplers.lanes import Couplings, HalvedReads, Reads, Samples
-from routing.samplers.session import LARGEST_BIAS_CHANGE, Anneal
 from routing.support.arrays import LANES, Array
 from routing.support.cores import TWO_CORES_FROM
 from routing.support.model import Model

@@ -1,6 +1,7 @@
 """Models and reads in the form that the kernel works on."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -117,10 +118,20 @@ class Samples:
 
     states: Array
     counts: Array
+    snapshots: Sequence[Array] = ()  # the same reads' states at evenly spaced moments of the anneal
+    broken_chains: Array | None = None  # on a chip, the share of them in each read
 
     @classmethod
-    def from_rows(cls, rows: Array, counts: Array) -> "Samples":
-        return cls(pack(rows), np.append(counts, np.zeros(-len(counts) % LANES, np.int64)))
+    def from_rows(
+        cls,
+        rows: Array,
+        counts: Array,
+        *,
+        snapshots: Sequence[Array] = (),
+        broken_chains: Array | None = None,
+    ) -> "Samples":
+        padded = np.append(counts, np.zeros(-len(counts) % LANES, np.int64))
+        return cls(pack(rows), padded, snapshots, broken_chains)
 
     @cached_property
     def shares(self) -> Array:

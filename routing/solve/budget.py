@@ -1,14 +1,14 @@
-"""The most variables that a model may have, and what happens when that is too few or too many."""
+"""How large a piece may be, and what happens when that is too small or too large."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 
 from routing.extract.piece import Piece
-from routing.qubo.formulation import Formulation
+from routing.qubo.formulation import Formulation, Request
+from routing.samplers.job import Capacity
 from routing.solve.options import Options
-from routing.solve.trace import Trace
 from routing.support.errors import RoutingError
 
-_RESCUE_VARIABLES = 100  # on a chip that has found nothing yet, so that its last submissions find something
 _EMBEDDING_SHRINK = 0.6
 _MOST_SHRINKS = 3
 
@@ -16,38 +16,51 @@ _MOST_SHRINKS = 3
 class Budget:
     """A user's budget is never changed. A default one gives way to the trip and to the chip."""
 
-    def __init__(
-        self,
-        options: Options,
-        trace: Trace,
-        largest_model: Callable[[Piece], Formulation],
-        *,
-        of_formulation: int | None,
-        of_chip: int | None,
-    ) -> None:
-        self._options = options
-        self._trace = trace
-        self._largest_model = largest_model
+    def __init__(self, options: Options, request: Request, capacity: Capacity, chip_share: float) -> None:
+        """`chip_share` is how much of a chip the largest model may take."""
+        self._options, self._request = options, request
+        self._formulation = formulation = options.formulation_entry.load()
+        self._solver_holds = capacity.variables
         self._shrinks = 0
-        self.of_formulation = of_formulation
-        self.has_submission_cap = of_chip is not None
-        default = min(filter(None, (of_formulation, of_chip)), default=None)
-        self.variables = default if options.budget is None else options.budget
+        self._models: dict[int, tuple[Piece, Sequence[Formulation]]] = {}
+        # The variables of all the models that can share a round; 0 if they take turns.
+        self.per_round = int((capacity.qubits or 0) / formulation.qubits_per_variable)
+        self._default = _least(formulation.default_budget(request), int(chip_share * self.per_round) or None)
+        given = self._default if options.budget is None else options.budget
+        self.variables = _least(given, capacity.variables)
+
+    def models(self, piece: Piece) -> Sequence[Formulation]:
+        """Largest first. They are kept, since a block model's drawing is slow to make."""
+        if id(piece) not in self._models:
+            self._models[id(piece)] = piece, self._formulation.for_piece(piece, self._request)
+        return self._models[id(piece)][1]
+
+    def size(self, piece: Piece) -> int:
+        """A quick count of its variables, which may fall short."""
+        return self._formulation.for_piece(piece, self._request)[0].rough_size
 
     def fits(self, piece: Piece) -> bool:
         if self.variables is None:
             return True
-        needs_rescue = self.has_submission_cap and self._trace.attempts and self._trace.route is None
-        limit = min(self.variables, _RESCUE_VARIABLES) if needs_rescue else self.variables
-        return self._largest_model(piece).fits(limit)
+        return self.size(piece) <= self.variables and self.models(piece)[0].fits(self.variables)
+
+    def part(self, wish: float) -> float:
+        """The size for a piece that cannot hold every street. A larger budget would only anneal worse there."""
+        return min(wish, self.variables or math.inf, self._default or math.inf)
 
     def make_room(self, too_large: Sequence[Piece], whole: Piece) -> None:
-        needed = self._largest_model(too_large[-1]).size
+        """No piece with a choice in it fits. Allows the last of `too_large`, or raises an error."""
+        needed = self.models(too_large[-1])[0].size
+        least = min(self.models(piece)[0].size for piece in (*too_large, whole))
+        model = f"the {self._options.formulation} model of this trip"
         if self._options.budget is not None and needed > self._options.budget:
-            least = min(self._largest_model(piece).size for piece in (*too_large, whole))
             raise RoutingError(
-                f"A budget of {self.variables:,} is too small for the {self._options.formulation} model of "
-                f"this trip; give at least {least:,}."
+                f"A budget of {self._options.budget:,} is too small for {model}; give at least {least:,}."
+            )
+        if self._solver_holds is not None and needed > self._solver_holds:
+            raise RoutingError(
+                f"The solver {self._options.solver_name} holds {self._solver_holds:,} variables, and a piece of "
+                f"{model} needs {least:,}; choose another formulation or solver."
             )
         self.variables = max(self.variables or 0, needed)
 
@@ -57,7 +70,8 @@ class Budget:
             return False
         self._shrinks += 1
         self.variables = int(size * _EMBEDDING_SHRINK)
-        self._trace.warnings.append(
-            f"{size:,} variables did not embed, so the budget fell to {self.variables:,}."
-        )
         return True
+
+
+def _least(*limits: int | None) -> int | None:
+    return min((limit for limit in limits if limit is not None), default=None)

@@ -7,7 +7,7 @@ import dimod
 import numpy as np
 from scipy import sparse
 
-from routing.support.arrays import Array
+from routing.support.arrays import Array, offsets
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,29 @@ class Model:
         kept = (rows >= 0) & (columns >= 0)
         return Model(self.linear[variables], rows[kept], columns[kept], self.values[kept], self.offset)
 
+    def with_flipped(self, variable: int) -> "Model":
+        """The same model, with this variable standing for its opposite."""
+        touches = (self.rows == variable) | (self.columns == variable)
+        linear = self.linear.copy()
+        linear[(self.rows + self.columns - variable)[touches]] += self.values[touches]
+        linear[variable] *= -1
+        values = np.where(touches, -self.values, self.values)
+        return Model(linear, self.rows, self.columns, values, self.offset + self.linear[variable])
+
     def shifted(self, constant: float) -> "Model":
         return replace(self, offset=self.offset + constant)
 
     def divided(self, unit: float) -> "Model":
         return Model(self.linear / unit, self.rows, self.columns, self.values / unit, self.offset / unit)
+
+
+def side_by_side(models: Sequence[Model]) -> Model:
+    """One model that holds them all, with no coupler between any two."""
+    starts = offsets(np.array([len(model.linear) for model in models]))
+    return Model(
+        linear=np.concatenate([model.linear for model in models]),
+        rows=np.concatenate([model.rows + start for model, start in zip(models, starts, strict=False)]),
+        columns=np.concatenate([model.columns + start for model, start in zip(models, starts, strict=False)]),
+        values=np.concatenate([model.values for model in models]),
+        offset=sum(model.offset for model in models),
+    )

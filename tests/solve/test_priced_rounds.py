@@ -16,9 +16,9 @@ from routing.extract.graph import Graph
 from routing.qubo.catalog import FORMULATIONS
 from routing.samplers import lane_session
 from routing.samplers.lanes import Samples
-from routing.solve import prices
 from routing.solve.options import Options
-from routing.solve.prices import Prices
+from routing.solve.pricing import prices
+from routing.solve.pricing.prices import Prices
 from routing.support import cores
 from tests.towns import Spy, Zeros, cost_along, digraph, grid, trips
 
@@ -99,7 +99,7 @@ def test_an_exact_solver_works_too():
 
 @pytest.mark.parametrize("method", ["tuned", "paper"])
 @pytest.mark.parametrize("budget", [None, 150])
-@pytest.mark.parametrize("formulation", sorted(FORMULATIONS.keys() - {"blocks"}))  # any spins draw a border
+@pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_samples_of_zeros_give_no_route(la_serena, formulation, budget, method):
     result = routing.compare(
         la_serena, *FAR, formulation=formulation, method=method, solver=Zeros(), budget=budget
@@ -117,7 +117,7 @@ def test_prices_move_by_the_reads_weighted_by_count():
     moved = Prices(
         Graph(2, np.array([0]), np.array([1]), np.ones(1), 0, 1), np.zeros(2), momentum=0.0, averaging=1.0
     )
-    moved.measure(samples)
+    moved.measure(samples.states, samples.shares)
     moved.move(1.0)
     assert moved.current == pytest.approx([0.002, -0.002], rel=1e-4)
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from routing.extract.graph import Graph
-from routing.solve.spreading import Gain, Spreader
+from routing.solve.pricing.spreading import Gain, Spreader
 
 
 def spreader_and_laplacian(streets, seed):

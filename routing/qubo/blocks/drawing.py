@@ -20,7 +20,6 @@ from routing.support.components import component_labels
 Shapes = Callable[[Array], tuple[Array, Array]]  # arcs to their points, end to end, and where each starts
 
 _TRIES = 3
-_ANGLES_AT_ONCE = 1_000_000
 
 
 class Drawing:
@@ -93,17 +92,6 @@ class Drawing:
             return np.zeros((0, 2))
         return shapely.get_coordinates(shapely.point_on_surface(self.outlines))
 
-    def blocks_near(self, steps: Array, rings: int) -> Array:
-        """Marks the blocks that touch a walk, then those that touch them, and so on."""
-        is_reached = np.zeros(self.vertex_count, bool)
-        is_reached[self.origin[steps]] = is_reached[self.origin[steps ^ 1]] = True
-        is_near = np.zeros(self.block_count + 1, bool)
-        for _ in range(rings):
-            is_near[self.left[is_reached[self.origin]]] = True
-            is_near[-1] = False
-            is_reached[self.origin[is_near[self.left]]] = True
-        return is_near[:-1]
-
     def steps_along(self, arcs: Array) -> Array:
         street, is_against = np.divmod(self._place_of_arc[arcs], 2)
         first = np.searchsorted(self.street, street)
@@ -118,18 +106,10 @@ class Drawing:
     def heights(self, steps: Array) -> Array:
         """For a walk from source to target: 1 for each block on its left, and 0 for each on its right.
 
-        That is by the angle through which it turns about the block. A walk that spirals gives other numbers too.
+        That is the block's side of the line through the ends, plus the turns that the walk and that line make about
+        the block. A walk that spirals gives other numbers too.
         """
-        points = self._points_along(steps)[0] @ (1, 1j)
-        centres = self.centres @ (1, 1j)
-        angles = np.zeros(self.block_count)
-        stride = max(1, _ANGLES_AT_ONCE // len(points))
-        for first in range(0, self.block_count, stride):
-            seen = points - centres[first : first + stride, None]
-            angles[first : first + stride] = np.angle(seen[:, 1:] * seen[:, :-1].conj()).sum(axis=1)
-        # The ends alone fix the angle but for whole turns, so rounding cannot tell one walk from another.
-        direct = np.angle((points[-1] - centres) * (points[0] - centres).conj())
-        return np.rint((angles - direct) / (2 * np.pi)).astype(np.int64) + (direct > 0)
+        return _windings(self._points_along(steps)[0], self.centres)
 
     def any_walk(self) -> Array:
         """Steps from source to target, for bookkeeping. It ignores costs, one-way signs and bridges."""
@@ -171,6 +151,28 @@ def pair_arcs(graph: Graph) -> Array:
     is_reverse = np.append(False, (np.diff(keys[arcs]) == 0) & (np.diff(tail[arcs]) != 0))
     pairs = np.column_stack((arcs, np.where(np.roll(is_reverse, -1), np.roll(arcs, -1), -1)))
     return pairs[~is_reverse]
+
+
+@compiled
+def _windings(points: Array, centres: Array) -> Array:
+    """Counts the legs that cross a ray from each centre. The ray runs away from the line through the walk's ends."""
+    east, north = points[-1, 0] - points[0, 0], points[-1, 1] - points[0, 1]
+    along, left = np.empty(len(points)), np.empty(len(points))
+    for point in range(len(points)):
+        x, y = points[point, 0] - points[0, 0], points[point, 1] - points[0, 1]
+        along[point], left[point] = x * east + y * north, y * east - x * north
+    heights = np.empty(len(centres), np.int64)
+    for block in range(len(centres)):
+        x, y = centres[block, 0] - points[0, 0], centres[block, 1] - points[0, 1]
+        own_along, own_left = x * east + y * north, y * east - x * north
+        side = 1 if own_left > 0 else -1
+        heights[block] = side > 0
+        for leg in range(len(points) - 1):
+            if (along[leg] <= own_along) != (along[leg + 1] <= own_along):
+                share = (own_along - along[leg]) / (along[leg + 1] - along[leg])
+                if side * (left[leg] + share * (left[leg + 1] - left[leg]) - own_left) > 0:
+                    heights[block] -= side if along[leg] <= own_along else -side
+    return heights
 
 
 @compiled

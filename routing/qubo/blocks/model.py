@@ -14,7 +14,7 @@ from scipy import sparse
 from routing.extract.graph import Graph
 from routing.extract.piece import Piece
 from routing.qubo.blocks.border import Border, follow, price_reads
-from routing.qubo.blocks.drawing import Drawing, pair_arcs
+from routing.qubo.blocks.drawing import Drawing
 from routing.qubo.blocks.lines import NoDrawingError
 from routing.qubo.formulation import Formulation, Request, sum_of_costs
 from routing.support.arrays import Array
@@ -26,20 +26,18 @@ _ROUNDING = 1e-13  # a coupler this small beside the largest is what is left of 
 
 
 class Window(NamedTuple):
-    """Which routes the spins can draw: `walk` is the border when each block has its `height`.
-
-    Spins take the place of the heights of the `free` blocks. The other blocks stay as they are.
-    """
+    """Which routes the spins can draw: `walk` is the border when each block's spin equals its height."""
 
     walk: Array
     heights: Array
-    free: Array
 
 
 class Blocks(Formulation):
-    driver = "borders"
+    method = "borders"
     takes_negative_cycles = False
-    qubits_per_variable = 5
+    qubits_per_variable = 3.0
+    guessable_size = 24
+    blank_read_is_route = True
 
     def __init__(self, graph: Graph, draw: Callable[[], Drawing], window: Window | None = None) -> None:
         """By default every block has a spin, and the spins can draw any route that does not spiral."""
@@ -77,57 +75,50 @@ class Blocks(Formulation):
 
     @cached_property
     def size(self) -> int:  # type: ignore[override]
-        return self.drawing.block_count if self._given_window is None else len(self._given_window.free)
+        return self.drawing.block_count
+
+    @property
+    def rough_size(self) -> int:
+        """By Euler's formula, with no drawing. Bridges only add to it."""
+        graph = self.graph
+        ends = np.sort(np.minimum(graph.tail, graph.head) * graph.count + np.maximum(graph.tail, graph.head))
+        streets = 1 + np.count_nonzero(np.diff(ends))
+        return int(streets) - graph.count + 1
 
     def fits(self, budget: int) -> bool:
-        """Bridges only add to Euler's count, so most pieces are refused without being drawn."""
-        if self._given_window is None and len(pair_arcs(self.graph)) - self.graph.count + 1 > budget:
-            return False
-        return self.size <= budget
+        return self.rough_size <= budget and self.size <= budget
 
     @cached_property
     def window(self) -> Window:
         if self._given_window is not None:
             return self._given_window
         walk = self.drawing.any_walk()
-        return Window(walk, self.drawing.heights(walk), np.arange(self.size))
+        return Window(walk, self.drawing.heights(walk))
 
-    def holding(self, walk: Array, free: Array | None = None) -> "Blocks":
-        """The window nearest the default one that can draw this walk."""
-        return self._around(walk, self.drawing.heights(walk).clip(0, 1), free)
+    def with_window_for(self, walk: Array) -> "Blocks":
+        """The model whose window is nearest the default one, of those that can draw this walk."""
+        return self.with_window(Window(walk, self.drawing.heights(walk).clip(0, 1)))
 
-    def level_with(self, walk: Array, spin: int, free: Array | None = None) -> "Blocks":
-        """The window that draws this walk when all spins are the same. It can add a loop, as at a cloverleaf."""
-        return self._around(walk, np.full(self.drawing.block_count, spin), free)
+    def with_loops_beside(self, walk: Array, spin: int) -> "Blocks":
+        """The model that draws this walk when every spin has this value. It can add a loop, as at a cloverleaf."""
+        return self.with_window(Window(walk, np.full(self.size, spin)))
 
-    def _around(self, walk: Array, heights: Array, free: Array | None) -> "Blocks":
-        free = np.arange(self.drawing.block_count) if free is None else free
-        return self.through(Window(walk, heights, free))
-
-    def through(self, window: Window) -> "Blocks":
+    def with_window(self, window: Window) -> "Blocks":
         moved = Blocks(self.graph, self._draw, window)
         moved.drawing = self.drawing
         return moved
 
-    def blocks_beside(self, walk: Array, rings: int, share: float = 1.0) -> Array:
-        """The blocks within some rings of a walk. Only `share` of them are given, the smallest first."""
-        drawing = self.drawing
-        near = np.flatnonzero(drawing.blocks_near(walk, rings))
-        costs = self.graph.cost[drawing.street_arcs[drawing.street, 0]] * drawing.share
-        perimeters = np.bincount(drawing.left, np.repeat(costs, 2))[near]
-        return np.sort(near[np.argsort(perimeters, kind="stable")[: math.ceil(share * len(near))]])
-
     def labels(self, names: Sequence[Hashable]) -> list[Hashable]:
-        return [("block", block) for block in self.window.free.tolist()]
+        return [("block", block) for block in range(self.size)]
 
     def short_label(self, label: Any) -> str:
         return f"b{label[1]}"
 
     def positions(self, xy: Array) -> Array:
-        return self.drawing.centres[self.window.free]
+        return self.drawing.centres
 
     def regions(self) -> list[Array]:
-        return [shapely.get_coordinates(self.drawing.outlines[block]) for block in self.window.free]
+        return [shapely.get_coordinates(outline) for outline in self.drawing.outlines]
 
     def arcs_of(self, variable: int) -> Array:
         arcs = self.drawing.street_arcs[self.drawing.street[np.flatnonzero(self._left_spin == variable) // 2]]
@@ -221,9 +212,8 @@ class Blocks(Formulation):
 
     @cached_property
     def _left_spin(self) -> Array:
-        spin = np.full(self.drawing.block_count + 1, -1)
-        spin[self.window.free] = np.arange(self.size)
-        return spin[self.drawing.left]
+        """-1 for the land outside."""
+        return np.where(self.drawing.left < self.size, self.drawing.left, -1)
 
     @cached_property
     def _difference(self) -> sparse.csr_array:
@@ -235,8 +225,8 @@ class Blocks(Formulation):
     @cached_property
     def _base_flow(self) -> Array:
         """Of each step, when every spin is down."""
-        walk, heights, free = self.window
-        lifted = np.append(heights[free], 0)[self._left_spin]
+        walk, heights = self.window
+        lifted = np.append(heights, 0)[self._left_spin]
         flow = self.drawing.flow(walk) - lifted[::2] + lifted[1::2]
         return np.column_stack((flow, -flow)).ravel()
 

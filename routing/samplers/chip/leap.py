@@ -6,9 +6,10 @@ import os
 import re
 import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 import dimod
@@ -44,16 +45,20 @@ class LeapChip(Chip):
 
     def __init__(self, topology: str | None, sampler: Any = None) -> None:
         self._is_ours = sampler is None
-        self._token = require_token() if self._is_ours else sampler.client.config.token or ""
-        self._patience = _patience()
-        self._has_said_queued = False
-        with self._explained():
+        token = require_token() if self._is_ours else sampler.client.config.token or ""
+        self._watch = Watch("the QPU", token)
+        with self._watch.explained():
             self._sampler = self._connect(topology) if self._is_ours else sampler
             super().__init__(
                 self._sampler.solver.name, self._sampler.to_networkx_graph(), self._sampler.properties
             )
+        self._watch.name = self.name
         if topology not in (None, self.topology):
             raise SolverError(f"{self.name} is not a {topology} chip; leave the topology out.")
+
+    @property
+    def is_queued(self) -> bool:
+        return self._watch.is_queued
 
     def job_seconds(self, qubits: int, reads: int, anneal_time: float) -> float:
         try:
@@ -79,24 +84,21 @@ class LeapChip(Chip):
             "label": "qroute",
         }
         parameters = {name: value for name, value in offered.items() if name in self._sampler.parameters}
-        with self._explained():
+
+        def sample() -> Answer:
             job = self._sampler.solver.sample_bqm(problem, **parameters)
-            try:
-                self._wait_for(job, must_stop)
-                job.result()
-            except BaseException:
-                self._cancel(job)
-                raise
-            finally:
-                self.is_queued = False
+            job.result()
             used = (job.timing or {}).get("qpu_access_time")
             seconds = used / 1e6 if used else self.job_seconds(problem.num_variables, reads, anneal_time)
             return Answer(job.sampleset, seconds)
 
+        with self._watch.explained():
+            return self._watch.call(sample, [self._sampler], must_stop)
+
     def close(self) -> None:
         if self._is_ours:  # the client waits for its open jobs, and one of them may never end
             with suppress(Exception):
-                _within(_FAREWELL_SECONDS, self._sampler.client.close)
+                _in_background(self._sampler.client.close).result(_FAREWELL_SECONDS)
 
     def _connect(self, topology: str | None) -> Any:
         from dwave.cloud.exceptions import SolverNotFoundError
@@ -109,10 +111,9 @@ class LeapChip(Chip):
             wanted["topology__type__eq"] = topology
         long_poll = max(getattr(configured.polling_schedule, "wait_time", 0), _LONG_POLL_SECONDS)
         try:
-            return _within(
-                min(self._patience, _CONNECT_SECONDS),
-                lambda: DWaveSampler(solver=wanted, request_timeout=2 * long_poll, http_retry_total=1),
-            )
+            return _in_background(
+                lambda: DWaveSampler(solver=wanted, request_timeout=2 * long_poll, http_retry_total=1)
+            ).result(min(self._watch.patience, _CONNECT_SECONDS))
         except SolverNotFoundError:
             if not (topology and configured.solver):
                 raise
@@ -121,40 +122,78 @@ class LeapChip(Chip):
                 f"is offline or is not a {topology} chip; leave the topology out, or configure another solver."
             ) from None
 
-    def _wait_for(self, job: Any, must_stop: Callable[[], bool]) -> None:
+
+class Watch:
+    """Waits for D-Wave's jobs, cancels those that must not go on, and explains the client's errors."""
+
+    def __init__(self, name: str, token: str = "") -> None:
+        self.name = name
+        self.is_queued = False
+        self.patience = _patience()
+        self._token = token
+        self._has_said_queued = False
+
+    def call(self, sample: Callable[[], T], samplers: Sequence[Any], must_stop: Callable[[], bool]) -> T:
+        """Runs `sample` on another thread, and watches each job that these samplers send meanwhile."""
+        senders = [each.solver for each in samplers if hasattr(getattr(each, "solver", None), "sample_bqm")]
+        if not senders:
+            return self._wait_for(_in_background(sample), [], must_stop)
+        self._token = self._token or senders[0].client.config.token or ""
+        jobs: list[Any] = []
+        abandoned = threading.Event()
+
+        def send(own_send: Callable[..., Any], *problem: Any, **parameters: Any) -> Any:
+            if abandoned.is_set():  # a composite may still be embedding when the solve is stopped
+                raise SolverError("The solve was stopped.")
+            jobs.append(own_send(*problem, **parameters))
+            return jobs[-1]
+
+        def sample_watched() -> T:
+            # A composite does not hand out its job, so we note it on its way to the client.
+            for sender in senders:
+                sender.sample_bqm = partial(send, sender.sample_bqm)
+            try:
+                return sample()
+            finally:
+                for sender in senders:
+                    vars(sender).pop("sample_bqm", None)
+
+        try:
+            return self._wait_for(_in_background(sample_watched), jobs, must_stop)
+        except BaseException as error:
+            abandoned.set()
+            for job in jobs:
+                _cancel(job, senders[0].client)
+            if not jobs and isinstance(error, ValueError):  # as when it finds no embedding
+                raise
+            with self.explained():
+                raise
+
+    def _wait_for(self, outcome: Future[T], jobs: Sequence[Any], must_stop: Callable[[], bool]) -> T:
         started = time.monotonic()
-        while not job.wait(0.1):
-            waited = time.monotonic() - started
-            self.is_queued = job.remote_status == "PENDING" and waited > _QUEUED_AFTER_SECONDS
-            if self.is_queued and not self._has_said_queued:
-                self._has_said_queued = True
-                logging.getLogger("routing").info(
-                    f"The job is queued for {self.name}. It is cancelled if it waits more than {self._patience:g} s."
-                )
-            if must_stop():
-                raise SolverError(f"A job on {self.name} was stopped and cancelled; allow more time.")
-            if waited > self._patience:
-                raise SolverError(
-                    f"A job on {self.name} did not finish in {self._patience:g} s and was cancelled; "
-                    "try later, or raise QROUTE_QPU_TIMEOUT."
-                )
-
-    def _cancel(self, job: Any) -> None:
-        """The job's own `cancel` does nothing once a poll has failed, though the job is still in the queue."""
-        from dwave.cloud.api import Problems
-
-        def send() -> None:
-            with Problems.from_config(self._sampler.client.config) as problems:
-                problems.cancel_problems([job.id])
-
-        if job.id is None:
-            job.cancel()
-        elif job.remote_status in ("PENDING", "IN_PROGRESS"):
-            with suppress(Exception):
-                _within(_FAREWELL_SECONDS, send)
+        try:
+            while not wait([outcome], 0.1).done:
+                waited = time.monotonic() - started
+                is_pending = any(job.remote_status == "PENDING" for job in jobs)
+                self.is_queued = is_pending and waited > _QUEUED_AFTER_SECONDS
+                if self.is_queued and not self._has_said_queued:
+                    self._has_said_queued = True
+                    logging.getLogger("routing").info(
+                        f"The job is queued for {self.name}. It is cancelled if it waits more than {self.patience:g} s."
+                    )
+                if must_stop():
+                    raise SolverError(f"A job on {self.name} was stopped and cancelled; allow more time.")
+                if waited > self.patience:
+                    raise SolverError(
+                        f"A job on {self.name} did not finish in {self.patience:g} s and was cancelled; "
+                        "try later, or raise QROUTE_QPU_TIMEOUT."
+                    )
+        finally:
+            self.is_queued = False
+        return outcome.result()
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def explained(self) -> Iterator[None]:
         """The client's errors as our sentences. They are not chained, since they can hold the token."""
         from dwave.cloud import exceptions
         from dwave.cloud.api.exceptions import ResourceAccessForbiddenError, ResourceAuthenticationError
@@ -186,6 +225,21 @@ class LeapChip(Chip):
             ) from None
 
 
+def _cancel(job: Any, client: Any) -> None:
+    """The job's own `cancel` does nothing once a poll has failed, though the job is still in the queue."""
+    from dwave.cloud.api import Problems
+
+    def send() -> None:
+        with Problems.from_config(client.config) as problems:
+            problems.cancel_problems([job.id])
+
+    if job.id is None:
+        job.cancel()
+    elif job.remote_status in ("PENDING", "IN_PROGRESS"):
+        with suppress(Exception):
+            _in_background(send).result(_FAREWELL_SECONDS)
+
+
 def _configuration() -> Any:
     from dwave.cloud.config import load_config, validate_config_v1
 
@@ -210,8 +264,8 @@ def _patience() -> float:
     return seconds
 
 
-def _within(seconds: float, call: Callable[[], T]) -> T:
-    """Raises TimeoutError if the call takes longer, and leaves it to a thread that cannot delay our exit."""
+def _in_background(call: Callable[[], T]) -> Future[T]:
+    """On a thread that cannot delay our exit."""
     outcome: Future[T] = Future()
 
     def run() -> None:
@@ -221,4 +275,4 @@ def _within(seconds: float, call: Callable[[], T]) -> T:
             outcome.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
-    return outcome.result(seconds)
+    return outcome

@@ -1,25 +1,36 @@
 """From a model and its chains to the numbers that a chip is given, and from its qubits back to the variables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import dimod
 import numpy as np
 
 from routing.samplers.chip.embedding import Embedding
-from routing.samplers.session import Anneal
-from routing.support.arrays import Array
+from routing.support.arrays import Array, offsets, typical
 from routing.support.components import component_labels
-from routing.support.model import Model
+from routing.support.model import Model, side_by_side
 
 # Edge models: a chain is as strong as the typical pull of its own couplers. A stiffer one freezes early.
-_SHARE_OF_TYPICAL_PULL, _WEAKEST_CHAIN = 0.8, 0.5
+_SHARE_OF_TYPICAL_PULL = 0.8
 # Border models: a border that cuts through a chain should cost about as much as going round it.
 _SHARE_OF_WHOLE_PULL = 0.35
-_CHAIN_OVERDRIVE = 3.5  # the strongest chains may fall this far short, to leave the range to the streets
+_CHAIN_OVERDRIVE = 2.5  # the strongest chains may fall this far short, to leave the range to the streets
 _DOMINANCE = 1.3  # a term that outweighs all else on a spin gains nothing by being larger than this times
+_MEDIANS_ON_ONE_LINK, _MOST_LINKS = 2.0, 10
+_LEAST_USUAL_COUPLING = (
+    0.33  # on the chip; a model is scaled up to this, even if its largest terms are cut off
+)
 _INSIDE_RANGE = 1 - 1e-9
+
+
+class Placed(NamedTuple):
+    """A model and the chains of its copies."""
+
+    model: Model
+    embedding: Embedding
+    couplings_are_costs: bool
 
 
 @dataclass(frozen=True)
@@ -45,38 +56,35 @@ class Problem:
         return np.add.reduceat(spins * self.signs, starts, axis=1) / np.diff(starts, append=len(self.owner))
 
 
-def side_by_side(model: Model, copies: int) -> Model:
-    shifts = len(model.linear) * np.arange(copies)[:, None]
-    return Model(
-        linear=np.tile(model.linear, copies),
-        rows=(model.rows + shifts).ravel(),
-        columns=(model.columns + shifts).ravel(),
-        values=np.tile(model.values, copies),
-        offset=copies * model.offset,
-    )
+def links_wanted(model: Model) -> Array:
+    """How many couplers each coupling should be shared among.
+
+    The strongest link sets a model's scale. On one link, a long street would push every short one into the noise.
+    """
+    sizes = np.abs(model.values)
+    return np.ceil(sizes / (_MEDIANS_ON_ONE_LINK * typical(sizes))).clip(1, _MOST_LINKS)
 
 
-def lay_out(
-    model: Model,
-    embedding: Embedding,
-    anneal: Anneal,
-    chain_strength: float | None,
-    rng: np.random.Generator,
-) -> Problem:
-    """Biases and couplings are shared evenly among a chain's qubits and links."""
-    model = side_by_side(model, len(embedding.copies))
-    size, owner = len(model.linear), embedding.owner
+def lay_out(placed: Sequence[Placed], chain_strength: float | None, rng: np.random.Generator) -> Problem:
+    """Biases and couplings are shared evenly among a chain's qubits and links. Each copy fills the chip's range."""
+    copies = [each for each in placed for _ in each.embedding.chain_lengths]
+    model = side_by_side([each.model for each in copies])
+    embedding = Embedding.side_by_side([each.embedding for each in placed])
+    size, owner, sizes = len(model.linear), embedding.owner, [len(each.model.linear) for each in copies]
     ends = np.append(model.rows, model.columns)
     couplings = model.values / 4
     biases = model.linear / 2 + np.bincount(ends, np.tile(couplings, 2), size)
-    if anneal.is_border:
+    are_costs = placed[0].couplings_are_costs
+    if are_costs:
         biases, couplings = _without_excess(biases, couplings, ends)
         strengths = _SHARE_OF_WHOLE_PULL * np.bincount(ends, np.tile(np.abs(couplings), 2), size)
         part = component_labels(size, model.rows, model.columns)[owner]
     else:
         typical_pull = np.sqrt(np.bincount(ends, np.tile(couplings**2, 2), size))
-        strengths = np.maximum(_SHARE_OF_TYPICAL_PULL * typical_pull, _WEAKEST_CHAIN)
-        part = np.zeros(len(owner), np.int64)
+        strengths = _SHARE_OF_TYPICAL_PULL * typical_pull
+        part = np.repeat(np.arange(len(copies)), sizes)[owner]
+    # A variable with no coupler has a chain only on a clique, and its bias alone must not break it.
+    strengths = np.where(strengths > 0, strengths, np.abs(biases))
     if chain_strength:
         strengths = np.full(size, chain_strength)
 
@@ -87,11 +95,11 @@ def lay_out(
     on_links = -strengths[owner[links[:, 0]]]
     sharing = np.bincount(carried[~in_chain], minlength=len(couplings))
     on_links[~in_chain] = (couplings / sharing)[carried[~in_chain]]
-    on_qubits = (biases / embedding.chain_lengths)[owner]
+    on_qubits = (biases / embedding.chain_lengths[0])[owner]
 
     limits, link_part = embedding.chip.properties, part[links[:, 0]]
     coupling_range = limits.get("extended_j_range") or limits["j_range"]
-    overdrive = _CHAIN_OVERDRIVE if anneal.is_border and not chain_strength else 1.0
+    overdrive = _CHAIN_OVERDRIVE if are_costs and not chain_strength else 1.0
     excess = np.maximum(
         _excess(on_qubits, limits["h_range"], part, part.max() + 1),
         _excess(
@@ -99,7 +107,12 @@ def lay_out(
         ),
     )
     scale = _INSIDE_RANGE / np.where(excess > 0, excess, 1.0)
-    on_qubits *= scale[part]
+    if are_costs and not chain_strength:
+        usual = _geometric_means(
+            np.abs(couplings), part[offsets(embedding.chain_lengths[0])[model.rows]], len(scale)
+        )
+        scale = np.maximum(scale, _LEAST_USUAL_COUPLING / usual)
+    on_qubits = np.clip(on_qubits * scale[part], *limits["h_range"])
     on_links = np.clip(on_links * scale[link_part], *coupling_range)
 
     # A coupling that needs the extended range cannot change sign, so its two qubits are reversed together.
@@ -127,6 +140,12 @@ def _without_excess(biases: Array, couplings: Array, ends: Array) -> tuple[Array
     rest = ((pull + np.abs(biases))[ends] - np.tile(np.abs(couplings), 2)).reshape(2, -1).min(axis=0)
     limit = np.where(rest > 1e-9 * np.abs(couplings), _DOMINANCE * rest, np.inf)
     return biases, np.clip(couplings, -limit, limit)
+
+
+def _geometric_means(values: Array, part: Array, parts: int) -> Array:
+    """Infinite for a part with no value."""
+    counts = np.bincount(part, minlength=parts)
+    return np.where(counts, np.exp(np.bincount(part, np.log(values), parts) / np.maximum(counts, 1)), np.inf)
 
 
 def _excess(values: Array, allowed: tuple[float, float], part: Array, parts: int) -> Array:

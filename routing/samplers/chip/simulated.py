@@ -14,9 +14,13 @@ from routing.samplers.chip import cost
 from routing.samplers.chip.chip import Answer, Chip
 from routing.samplers.lanes import unpack
 
-NOISE = 0.015  # standard deviation, as a share of the largest bias or coupling; drawn afresh for each job
+# Published figures, in the chip's own units. The noise is a standard deviation, and is drawn afresh for each job.
+BIAS_NOISE, COUPLING_NOISE = 0.02, 0.015
+FINAL_BETAS = {"pegasus": 4.8, "zephyr": 8.6}
+# Our own choices. No published figure turns a microsecond into sweeps.
 SWEEPS_PER_MICROSECOND = 10
-_BETAS = (0.4, 8.0)  # in the chip's units; the last is near a real chip's effective temperature
+_FIRST_BETA = 0.4
+
 _LIMITS = {
     "h_range": [-4.0, 4.0],
     "j_range": [-1.0, 1.0],
@@ -45,14 +49,15 @@ class SimulatedChip(Chip):
     ) -> Answer:
         rng, qubits = np.random.default_rng(seed), list(problem.variables)
         biases, (rows, columns, couplings), *_ = problem.to_numpy_vectors(qubits)
-        biases = biases + rng.normal(0, NOISE * self.properties["h_range"][1], len(biases))
-        couplings = couplings + rng.normal(0, NOISE * self.properties["j_range"][1], len(couplings))
+        biases = biases + rng.normal(0, BIAS_NOISE, len(biases))
+        couplings = couplings + rng.normal(0, COUPLING_NOISE, len(couplings))
         noisy = dimod.BQM.from_numpy_vectors(
             biases, (rows, columns, couplings), 0, dimod.SPIN, variable_order=qubits
         )
         sweeps = max(2, round(anneal_time * SWEEPS_PER_MICROSECOND))
+        betas = _FIRST_BETA, FINAL_BETAS[self.topology]
         samples = AnnealingSampler().sample(
-            noisy, reads, sweeps, _BETAS, seed, num_snapshots=snapshots, interrupt_function=must_stop
+            noisy, reads, sweeps, betas, seed, num_snapshots=snapshots, interrupt_function=must_stop
         )
         on_the_way = [2 * unpack(states)[:reads] - 1 for states in samples.info.get("snapshots", ())]
         return Answer(samples, self.job_seconds(len(qubits), reads, anneal_time), on_the_way)

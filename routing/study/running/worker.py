@@ -111,7 +111,7 @@ class Worker:
             proved_gap=result.proved_gap,
             seconds=seconds,
             dijkstra_seconds=result.dijkstra.seconds,
-            variables=int(result.largest.formulation.size) if result.largest else 0,
+            variables=int(result.largest.sizes[0]) if result.largest else 0,
             pieces=len(trace.attempts),
             rounds=len(trace.rounds),
             reads=trace.reads,

@@ -91,7 +91,7 @@ def test_the_bookkeeping_path_leaves_no_trace_in_the_model(seed):
     states = every_state(blocks.size)[::17]
     for route in nx.all_simple_paths(graph, 0, 1):
         walk = walk_of(blocks, route)
-        other = blocks.through(Window(walk, drawing.heights(walk), np.arange(blocks.size)))
+        other = blocks.with_window(Window(walk, drawing.heights(walk)))
         assert (other.build(7.0).matrix() == expected.matrix()).all()
         assert other.build(7.0).offset == expected.offset
         assert routes_in(other, states) == routes_in(blocks, states)
@@ -100,11 +100,13 @@ def test_the_bookkeeping_path_leaves_no_trace_in_the_model(seed):
 @pytest.mark.parametrize("seed", range(25))
 def test_a_moved_window_holds_the_route_that_it_is_centred_on(seed):
     graph, blocks = random_map(seed, on_grid=False)
-    some = np.arange(0, blocks.size, 2)
     for route in map(tuple, nx.all_simple_paths(graph, 0, 1)):
         walk = walk_of(blocks, route)
-        for window in (blocks.holding(walk), blocks.level_with(walk, 0), blocks.level_with(walk, 1, some)):
-            state = window.window.heights[window.window.free].astype(np.int8)[None]
+        for window in (
+            blocks.with_window_for(walk),
+            *(blocks.with_loops_beside(walk, spin) for spin in (0, 1)),
+        ):
+            state = window.window.heights.astype(np.int8)[None]
             assert routes_in(window, state) == [route]
             assert window.build(5.0).energies(state)[0] == pytest.approx(
                 nx.path_weight(graph, route, "weight")

@@ -3,12 +3,9 @@ import numpy as np
 import pytest
 
 from routing.samplers.chip import simulated
-from routing.samplers.chip.embedding import embed, is_sound
-from routing.samplers.chip.problem import _without_excess, lay_out
-from routing.samplers.session import Anneal
+from routing.samplers.chip.embedding import Load, embed, is_sound
+from routing.samplers.chip.problem import Placed, _without_excess, lay_out
 from routing.support.model import Model
-
-BORDER = Anneal(reads=1, sweeps=1, is_border=True)
 
 
 def random_model(rng, size=10, scales=(1,)):
@@ -21,8 +18,9 @@ def random_model(rng, size=10, scales=(1,)):
 
 
 def embedded(model, copies, topology="pegasus"):
-    positions = np.random.default_rng(0).random((len(model.linear), 2))
-    return embed(simulated.simulated_chip(topology), model, positions, copies, lambda: False)
+    rng = np.random.default_rng(0)
+    load = Load(model, rng.random((len(model.linear), 2)), np.ones(len(model.values)), copies)
+    return embed(simulated.simulated_chip(topology), [load], rng, lambda: False)[0]
 
 
 @pytest.mark.parametrize("topology", ["pegasus", "zephyr"])
@@ -39,7 +37,7 @@ def test_copies_are_sound_and_share_no_qubit(topology):
 def test_the_chips_lowest_state_is_the_models_whatever_the_spin_reversals(seed):
     rng = np.random.default_rng(seed)
     model = random_model(rng)
-    problem = lay_out(model, embedded(model, 1), BORDER, chain_strength=50.0, rng=rng)
+    problem = lay_out([Placed(model, embedded(model, 1), True)], chain_strength=50.0, rng=rng)
     lowest = dimod.ExactSolver().sample(problem.to_bqm()).first.sample
     votes = problem.votes(np.array([[lowest[qubit] for qubit in problem.qubits]]))
     assert model.energies(votes > 0)[0] == pytest.approx(
@@ -50,8 +48,8 @@ def test_the_chips_lowest_state_is_the_models_whatever_the_spin_reversals(seed):
 def test_each_copy_has_its_own_reversals_and_each_part_fills_the_range():
     rng = np.random.default_rng(2)
     model = random_model(rng, scales=(1, 1000))
-    problem = lay_out(model, embedded(model, 4), BORDER, None, rng)
-    assert len({signs.tobytes() for signs in np.split(problem.signs, 4)}) == 4
+    problem = lay_out([Placed(model, embedded(model, 4), True)], None, rng)
+    assert len({signs.tobytes() for signs in np.split(problem.signs[: len(problem.signs) // 4 * 4], 4)}) == 4
     assert -2 <= problem.couplings.min() < -1 < 0 < problem.couplings.max() <= 1
     part = problem.owner[problem.links[:, 0]] // 10
     assert min(np.abs(problem.couplings[part == each]).max() for each in range(8)) > 1
@@ -74,5 +72,16 @@ def test_cutting_down_dominant_terms_keeps_the_lowest_state():
     assert cut > 30
 
 
-def test_the_simulation_is_as_harsh_as_the_docs_say():
-    assert (simulated.NOISE, simulated.SWEEPS_PER_MICROSECOND, simulated._BETAS) == (0.015, 10, (0.4, 8.0))
+@pytest.mark.parametrize(("topology", "beta"), [("pegasus", 4.8), ("zephyr", 8.6)])
+def test_a_lone_qubit_has_the_published_temperature(topology, beta):
+    chip = simulated.simulated_chip(topology)
+    qubits = dimod.BQM(dict.fromkeys(chip.graph, 1 / beta), {}, 0, "SPIN")
+    spins = chip.run(qubits, 16, 100, 0, lambda: False).samples.record.sample
+    assert np.arctanh(-spins.mean()) == pytest.approx(1, abs=0.06)
+
+
+def test_a_lone_qubit_has_the_published_noise_on_its_bias():
+    chip = simulated.simulated_chip("zephyr")
+    qubits = dimod.BQM(dict.fromkeys(list(chip.graph)[:800], 0.1), {}, 0, "SPIN")
+    means = chip.run(qubits, 2000, 10, 0, lambda: False).samples.record.sample.mean(axis=0)
+    assert np.arctanh(-means).std() / 8.6 == pytest.approx(0.02, abs=0.002)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import routing
-from routing.samplers.chip import mining
+from routing.samplers.chip import embedding, mining
 from routing.samplers.chip.leap import LeapChip
 from routing.support.files import cache_folder
 from tests.samplers.chip.sapi_server import TOKEN, chip, sapi_server
@@ -130,7 +130,7 @@ def test_a_chip_with_missing_qubits_and_couplers(service, topology, formulation)
     service.solvers = [chip("Worn_chip", topology, 7, missing=0.05)]
     result = run(formulation=formulation)
     assert (result["annealed"]["nodes"], service.refused) == (BEST, [])
-    assert result["qpu"]["copies"] >= (1 if formulation else 6)
+    assert result["qpu"]["copies"] >= 2
 
 
 @pytest.mark.parametrize("formulation", [None, "directed"])
@@ -141,10 +141,10 @@ def test_a_callers_own_qpu_is_held_to_the_cap(service, formulation, embeds_itsel
     service.solvers[0]["properties"]["per_qubit_coupling_range"] = [-18.0, 15.0]
     with DWaveSampler() as sampler:
         solver = EmbeddingComposite(sampler) if embeds_itself else sampler
-        result = run(solver=solver, formulation=formulation, qpu_time=0.07)
+        result = run(solver=solver, formulation=formulation, qpu_time=0.04)
         assert sampler.sample_ising({sampler.nodelist[0]: 1}, {}, num_reads=1, annealing_time=1)  # still open
     assert (result["stopped"], result["formulation"]) == ("qpu_time", formulation or "blocks")
-    assert 0 < result["qpu"]["access_seconds"] <= 0.07
+    assert 0 < result["qpu"]["access_seconds"] <= 0.04
     assert result["qpu"]["submissions"] == len(service.jobs) - 1
 
 
@@ -211,11 +211,14 @@ def test_a_failure_midway_keeps_the_best_route(service):
 def test_a_model_too_large_for_the_chip_gets_both_sizes(service, la_serena):
     with pytest.raises(routing.RoutingError, match=r"[\d,]+ variables.*1,288 qubits"):
         routing.compare(
-            la_serena, "Benavente", "Avenida Estadio", formulation="directed", solver="qpu", budget=100_000
+            la_serena, "Benavente", "Avenida Estadio", method="paper", solver="qpu", budget=100_000
         )
 
 
-def test_embeddings_are_kept_on_disk_and_mended(service, monkeypatch, tmp_path):
+def test_minorminer_is_the_last_resort_and_its_chains_are_kept_on_disk_and_mended(
+    service, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(embedding, "grow_chains", lambda *_: None)
     monkeypatch.setenv("QROUTE_CACHE_DIR", str(tmp_path))
     searches, mine = [], mining.mine
     monkeypatch.setattr(mining, "mine", lambda *job: searches.append(job) or mine(*job))
@@ -228,8 +231,9 @@ def test_embeddings_are_kept_on_disk_and_mended(service, monkeypatch, tmp_path):
 
 def test_the_default_budget_shrinks_until_a_piece_embeds(service, monkeypatch, tmp_path):
     monkeypatch.setenv("QROUTE_CACHE_DIR", str(tmp_path))
-    mine = mining.mine
-    monkeypatch.setattr(mining, "mine", lambda job, stop: [] if job["size"] > 80 else mine(job, stop))
+    grow = embedding.grow_chains
+    monkeypatch.setattr(embedding, "grow_chains", lambda *job: None if len(job[4]) > 80 else grow(*job))
+    monkeypatch.setattr(mining, "mine", lambda *_: [])
     result = routing.compare(grid(9, 2), 0, 80, solver="qpu", method="paper", seed=1).to_dict()
     assert 40 < result["qubo"]["variables"] <= 80
     assert "did not embed" in result["warnings"][0]

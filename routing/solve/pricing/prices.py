@@ -11,10 +11,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from routing.extract.graph import Graph
-from routing.samplers.lanes import Samples
-from routing.samplers.session import LARGEST_BIAS_CHANGE
-from routing.support.arrays import LANES, Array
-from routing.support.compiled import compiled, compiled_helper
+from routing.samplers.job import LARGEST_BIAS_CHANGE
+from routing.support.arrays import Array
+from routing.support.compiled import compiled
 from routing.support.cores import TWO_CORES_FROM, side_by_side
 
 # Rows of the table of prices. Arcs are charged by AHEAD, where momentum is about to take each price.
@@ -74,10 +73,13 @@ class Prices:
         movable[lower : lower + upper] = movable[middle : middle + upper]
         return biases, movable[: lower + upper]
 
-    def measure(self, samples: Samples) -> float:
-        """Takes the reads' mean surplus at each junction. Returns their mean number of arcs on."""
+    def measure(self, flows: Array, shares: Array) -> float:
+        """Takes packed reads' mean surplus at each junction. Returns their mean number of arcs on.
+
+        `shares` weigh the reads; see `Samples.shares`.
+        """
         tail, head, _ = self._arcs
-        return _measure(samples.states, samples.shares, tail, head, *self._ends, self.surplus)
+        return _measure(flows, shares, tail, head, *self._ends, self.surplus)
 
     def move(self, step: float, spread: Array | None = None, spread_step: float = 0.0) -> None:
         """One step of Nesterov's method along the surplus, and a plain one along the `spread` surplus."""
@@ -99,10 +101,6 @@ class Prices:
         within = np.empty(len(self._biases), bool)
         _mark_within(self._table, *self._arcs, slack, within)
         return within
-
-    def energies(self, states: Array, penalty: float) -> Array:
-        """Each read's energy under the round's prices, in cost units, so that a route's energy is its cost."""
-        return _energies(self.current, states, *self._arcs, *self._ends, penalty)
 
     def among(self, smaller: Graph, junctions: Array) -> "Prices":
         """The same prices on a part of the graph, which keeps these junctions."""
@@ -206,47 +204,3 @@ def _mark_within(table: Array, tail: Array, head: Array, cost: Array, slack: flo
     prices = table[_AVERAGE]
     for arc in range(len(tail)):
         within[arc] = cost[arc] - (prices[tail[arc]] - prices[head[arc]]) <= slack
-
-
-@compiled
-def _energies(
-    prices: Array,
-    states: Array,
-    tail: Array,
-    head: Array,
-    cost: Array,
-    source: int,
-    target: int,
-    penalty: float,
-) -> Array:
-    result = np.zeros(LANES * len(states))
-    outflow = np.zeros(len(prices))
-    used = np.empty(len(tail), np.int64)
-    for block in range(len(states)):
-        count = 0
-        for arc in range(len(tail)):
-            if states[block, arc]:
-                used[count] = arc
-                count += 1
-        for lane in range(LANES):
-            energy = 0.0
-            outflow[source], outflow[target] = -1, 1
-            for arc in used[:count]:
-                if (states[block, arc] >> lane) & 1:
-                    energy += cost[arc]
-                    outflow[tail[arc]] += 1
-                    outflow[head[arc]] -= 1
-            for arc in used[:count]:
-                energy += _settle(outflow, prices, tail[arc], penalty) + _settle(
-                    outflow, prices, head[arc], penalty
-                )
-            energy += _settle(outflow, prices, np.uint32(source), penalty)
-            result[block * LANES + lane] = energy + _settle(outflow, prices, np.uint32(target), penalty)
-    return result
-
-
-@compiled_helper
-def _settle(outflow: Array, prices: Array, junction: np.uint32, penalty: float) -> float:
-    """What a junction's net outflow adds to the energy. It is cleared, so that it counts once."""
-    excess, outflow[junction] = outflow[junction], 0
-    return excess * (penalty * excess - prices[junction])

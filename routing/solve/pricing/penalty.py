@@ -2,21 +2,19 @@
 
 import math
 
-from routing.solve.price_schedules import PriceSchedule
+from routing.solve.pricing.schedules import PriceSchedule
 from routing.support.arrays import Array, typical
 
 _HOLD_FACTORS = (1, 6, 20)  # how much longer each descent holds a penalty
 
 
 class Penalty:
-    def __init__(self, schedule: PriceSchedule, costs: Array, *, straight_cost: float) -> None:
-        """`costs` are the arcs', and `straight_cost` is that of the straight line between the ends."""
+    def __init__(self, schedule: PriceSchedule, costs: Array) -> None:
+        """`costs` are the arcs'."""
         self._schedule = schedule
         self._arc_cost = arc_cost = typical(costs)
-        self._top = min(schedule.top_penalty * arc_cost, float(costs.sum()) + 100 * arc_cost)
-        self.value = min(
-            self._top, max(schedule.first_penalty * arc_cost, schedule.trip_share * straight_cost)
-        )
+        self._top = float(costs.sum()) + 100 * arc_cost
+        self.value = schedule.first_penalty * arc_cost
         self._rounds = 0  # since it last fell
         self._rounds_with_route = 0
         self._drifting_rounds = 0  # in a row
@@ -29,7 +27,7 @@ class Penalty:
         """Whether it is too small to matter."""
         return self.value < self._schedule.last_penalty * self._arc_cost
 
-    def seek(self, *, rounds_done: int, drop: float, rounds_agree: bool) -> None:
+    def seek(self, *, drop: float, rounds_agree: bool) -> None:
         """After a round, while no read has held a route. `drop` is the price at the source less that at the target.
 
         Prices that drift have far to go, and a larger penalty gets them there sooner. Prices that only waver keep
@@ -38,10 +36,9 @@ class Penalty:
         schedule = self._schedule
         is_drifting = rounds_agree and drop > self._highest_drop
         self._highest_drop = max(self._highest_drop, drop)
-        if is_drifting or not schedule.top_gain:
-            if rounds_done > schedule.growth_after:
-                growth = schedule.growth + schedule.acceleration * self._drifting_rounds
-                self.value = min(self._top, self.value * growth)
+        if is_drifting:
+            growth = schedule.growth + schedule.acceleration * self._drifting_rounds
+            self.value = min(self._top, self.value * growth)
             self._drifting_rounds += 1
             return
         self._drifting_rounds = 0

@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from routing.samplers.session import Anneal
-from routing.samplers.solver import Solver
+from routing.samplers.job import Anneal, Capacity
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,24 +15,18 @@ class PriceSchedule:
     gap_cap: float = 0.0  # or more than this, if it could close a gap in a read
 
     # The prices.
-    initial_price_scale: float = 1.0
     step: float = 1.0  # along the surplus
     momentum: float = 0.9
     averaging: float = 0.1  # the weight of each round in the prices that the bound uses
-    top_gain: float = 0.0  # the longest step along the spread surplus; with none, it is not spread
+    top_gain: float  # the longest step along the spread surplus
 
     # The penalty, until a read holds a route.
     first_penalty: float
-    trip_share: float = 0.0  # a long trip starts from this share of its straight-line cost instead
-    top_penalty: float = math.inf
     growth: float = 1.05  # in each round in which the prices are still drifting
     acceleration: float = 0.005  # added to the growth in each such round, so that any cost is soon reached
-    growth_after: int = 0  # rounds
     wavering_rounds: int = 7  # after this many in which they only waver, it falls,
     reset_below: float = 0.03  # and once it is this low,
     reset_to: float = 0.4  # it goes back up to this
-    stretch: float = 0.0  # added to the whole trip's drop in price in each round after `stretch_after`
-    stretch_after: int = 0
     tries: float  # scales the rounds allowed before the first route
 
     # The penalty, from then on.
@@ -44,6 +37,10 @@ class PriceSchedule:
     stall: int  # rounds of any kind after which it falls anyway
     last_penalty: float
     repeats: bool = False  # whether a loose bound earns slower descents
+
+    # Reads that are each broken somewhere may hold a route between them.
+    union_every: int = 0  # rounds; with none, the prices work alone
+    union_rounds: float = math.inf  # the most that a union gets
 
     # The model is built again, smaller, once the bound has ruled out enough arcs.
     narrow_from: float = 0  # arcs; a model no larger than this is left as it is
@@ -88,42 +85,48 @@ FRESH = PriceSchedule(
     last_penalty=1e-4,
     narrow_below=0.8,
 )
-# Submissions are few and chains anneal badly, so a chip gets a low penalty, few arcs at a time and steep first prices.
-CHIP = PriceSchedule(
-    anneal=Anneal(reads=16, sweeps=1),
+# A chip's rounds are few, so it gets few arcs at a time, a penalty that falls fast, and help from unions.
+CHIP = replace(
+    FRESH,
+    anneal=Anneal(reads=16, sweeps=50, most_copies=4),
     cap=1.0,
-    initial_price_scale=1.2,
-    first_penalty=0.6,
-    top_penalty=1.5,
-    growth=1.08,
-    acceleration=0.0,
-    growth_after=10,
-    stretch=1.2,
-    stretch_after=3,
-    tries=0.14,
-    shrink=0.6,
-    hold=3,
-    patience=5,
-    stall=75,
-    last_penalty=0.05,
-    narrow_from=math.inf,  # or it would have to be embedded again
-)
-# A chip whose first piece gave no route gets a small one, and a penalty large enough to close a route at once.
-RESCUE = replace(
-    CHIP,
-    cap=4.0,
-    first_penalty=20.0,
-    trip_share=0.5,
-    top_penalty=100.0,
-    growth=1.5,
+    gap_cap=2.5,
+    top_gain=4.0,
+    wavering_rounds=5,
+    reset_to=1.0,
+    shrink=0.4,
     hold=1,
-    patience=1,
-    stall=15,
-    last_penalty=2.0,
+    patience=3,
+    stall=8,
+    last_penalty=0.003,
+    union_every=4,
+    union_rounds=8,
 )
 
+# The undirected model charges nothing where two edges run downhill into one junction, so its reads answer a price
+# that is too steep far more sharply. It needs a lower penalty and shorter steps, with more momentum to make up.
+_TWO_WAY = {
+    WARM: replace(
+        WARM,
+        anneal=Anneal(reads=16, sweeps=8, temperatures=(0.3, 0.25), warm=True),
+        step=0.4,
+        momentum=0.92,
+        top_gain=6.0,
+        first_penalty=0.1,
+        growth=1.02,
+        wavering_rounds=12,
+        reset_to=0.15,
+        shrink=0.25,
+        patience=8,
+        stall=10,
+    ),
+    **{
+        each: replace(each, cap=0.5, gap_cap=0.5, step=0.12, momentum=0.9, top_gain=4.0, first_penalty=0.4)
+        for each in (FRESH, CHIP)
+    },
+}
 
-def schedule_for(solver: Solver, *, needs_rescue: bool) -> PriceSchedule:
-    if solver.is_chip:
-        return RESCUE if needs_rescue else CHIP
-    return WARM if solver.keeps_states else FRESH
+
+def schedule_for(capacity: Capacity, *, two_way: bool) -> PriceSchedule:
+    schedule = CHIP if capacity.is_rationed else WARM if capacity.keeps_states else FRESH
+    return _TWO_WAY[schedule] if two_way else schedule

@@ -1,0 +1,1 @@
+"""How a piece is annealed: with a fixed penalty, with moving prices, or as a border between blocks."""

@@ -1,0 +1,1 @@
+"""The classical half of a priced round: the prices, their spreading, and the penalty."""
