@@ -1,7 +1,7 @@
 """What a solve and Dijkstra's search recorded, as plain data for static/replay.js. Nothing here is staged."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,12 +15,6 @@ from routing.support.arrays import Array
 _MOST_ARCS = 300_000  # in all the frames together; a longer record is thinned evenly
 
 
-class _Read(NamedTuple):
-    frame: Frame
-    route: Array | None  # the piece's arcs along the route that its state holds
-    cost: float | None  # of that route, if the anneal had finished
-
-
 def search(trip: Trip) -> dict[str, Any]:
     """The street by which Dijkstra's search reached each junction, in the order in which it settled them."""
     return {
@@ -30,18 +24,29 @@ def search(trip: Trip) -> dict[str, Any]:
 
 
 def anneal(result: Result, *, miles: bool = False) -> dict[str, Any]:
-    trip, attempts = result.trip, result.trace.attempts
-    pieces = [
-        _piece(trip, attempt, f"Piece {at + 1} of {len(attempts)}") for at, attempt in enumerate(attempts)
-    ]
-    reads = _kept([_read(attempts[frame.piece], frame) for frame in result.trace.frames])
-    costs = [read.cost for read in reads if read.cost is not None]
-    write_cost = words.cost_format([*costs, *_best_costs(result)], trip.unit, miles=miles)
-    frames = [
-        _frame(result, read, write_cost, has_blocks=bool(pieces[read.frame.piece]["blocks"]))
-        for read in reads
-    ]
-    return {"parts": scene.part_streets(trip), "pieces": pieces, "frames": frames}
+    trip, trace = result.trip, result.trace
+    pieces = [_piece(result, attempt) for attempt in trace.attempts]
+    kept = _kept_frames(result)
+    costs = {_cost(result, frame) for frame in kept if is_whole_trip(trip, trace.attempts[frame.piece])}
+    costs |= {each.best_cost for each in trace.rounds}
+    write_cost = words.cost_format(costs - {math.inf}, trip.unit, miles=miles)
+    return {
+        "parts": scene.part_streets(trip),
+        "pieces": pieces,
+        "frames": [
+            _frame(result, frame, write_cost, has_blocks=bool(pieces[frame.piece]["blocks"]))
+            for frame in kept
+        ],
+        "bestRoutes": [
+            {"round": each.round, "streets": np.unique(scene.street_numbers(trip, each.route)).tolist()}
+            for each in trace.improvements
+        ],
+    }
+
+
+def is_whole_trip(trip: Trip, attempt: Attempt) -> bool:
+    """Any other piece joins two junctions of the best route so far, and offers other ways along that stretch."""
+    return attempt.piece.ends == (trip.source, trip.target)
 
 
 def streets_of(trip: Trip, attempt: Attempt, arcs: Array) -> list[int]:
@@ -49,68 +54,63 @@ def streets_of(trip: Trip, attempt: Attempt, arcs: Array) -> list[int]:
     return np.unique(scene.street_numbers(trip, attempt.piece.expand(np.asarray(arcs, np.int64)))).tolist()
 
 
-def _piece(trip: Trip, attempt: Attempt, title: str) -> dict[str, Any]:
-    town = trip.town
+def _piece(result: Result, attempt: Attempt) -> dict[str, Any]:
+    trip, town = result.trip, result.trip.town
     rings = attempt.formulation.regions()
     return {
-        "title": title,
+        "title": f"Piece {attempt.number + 1} of {len(result.trace.attempts)}: {attempt.kind}",
+        "isWholeTrip": is_whole_trip(trip, attempt),
         "variables": attempt.formulation.size,
         "streets": streets_of(trip, attempt, np.arange(len(attempt.piece.tail))),
         "blocks": None if rings is None else scene.lines(town, list(map(town.flat_map.unproject, rings))),
     }
 
 
-def _read(attempt: Attempt, frame: Frame) -> _Read:
-    state = frame.state
-    if state is None:  # each variable is an arc
-        state = np.zeros(attempt.formulation.size, np.int8)
-        state[frame.arcs] = 1
-    route = attempt.formulation.decode(state)
-    is_finished = route is not None and frame.cooling is None
-    return _Read(frame, route, float(attempt.piece.cost[route].sum()) if is_finished else None)
+def _cost(result: Result, frame: Frame) -> float:
+    """Of the route that a frame holds between its piece's ends; infinite if it holds none."""
+    piece = result.trace.attempts[frame.piece].piece
+    return math.inf if frame.route is None else float(piece.cost[frame.route].sum())
 
 
-def _kept(reads: list[_Read]) -> list[_Read]:
+def _kept_frames(result: Result) -> list[Frame]:
     """Up to the last that held a route, if any did. Thinning spares the best of each piece."""
-    held = [at for at, read in enumerate(reads) if read.cost is not None]
-    reads = reads[: held[-1] + 1] if held else reads
-    stride = 1 + sum(len(read.frame.arcs) for read in reads) // _MOST_ARCS
-    dearest_first = sorted(held, key=lambda at: -(reads[at].cost or 0.0))
-    best_of_piece = {reads[at].frame.piece: at for at in dearest_first}
-    return [reads[at] for at in sorted({*range(len(reads) - 1, -1, -stride), *best_of_piece.values()})]
+    frames = result.trace.frames
+    held = [at for at, frame in enumerate(frames) if frame.route is not None]
+    frames = frames[: held[-1] + 1] if held else frames
+    stride = 1 + sum(len(frame.arcs) for frame in frames) // _MOST_ARCS
+    dearest_first = sorted(held, key=lambda at: -_cost(result, frames[at]))
+    best_of_piece = {frames[at].piece: at for at in dearest_first}
+    return [frames[at] for at in sorted({*range(len(frames) - 1, -1, -stride), *best_of_piece.values()})]
 
 
-def _best_costs(result: Result) -> set[float]:
-    return {each.best_cost for each in result.trace.rounds} - {math.inf}
-
-
-def _frame(result: Result, read: _Read, write_cost: words.CostFormat, *, has_blocks: bool) -> dict[str, Any]:
-    frame = read.frame
+def _frame(result: Result, frame: Frame, write_cost: words.CostFormat, *, has_blocks: bool) -> dict[str, Any]:
     attempt = result.trace.attempts[frame.piece]
-    on_route = [] if read.route is None else streets_of(result.trip, attempt, read.route)
+    on_route = [] if frame.route is None else streets_of(result.trip, attempt, frame.route)
     return {
         "piece": frame.piece,
+        "round": frame.round,
         "isFinished": frame.cooling is None,
-        "cost": read.cost,
-        "label": _label(result, read, write_cost),
+        "cost": None if frame.route is None else _cost(result, frame),
+        "label": _label(result, frame, write_cost),
         "on": on_route,
         "loose": sorted(set(streets_of(result.trip, attempt, frame.arcs)) - set(on_route)),
         "up": np.flatnonzero(frame.state).tolist() if has_blocks and frame.state is not None else [],
     }
 
 
-def _label(result: Result, read: _Read, write_cost: words.CostFormat) -> str:
+def _label(result: Result, frame: Frame, write_cost: words.CostFormat) -> str:
     """It gives the cost of the route that is drawn, which need not be the best so far."""
-    trace, frame = result.trace, read.frame
-    rounds = max(len(trace.rounds), frame.round)  # a solve can be stopped in the middle of a round
-    place = f"Round {frame.round:,} of {rounds:,}"
+    trace, cost = result.trace, _cost(result, frame)
+    place = f"Round {frame.round:,} of {len(trace.rounds):,}"
     if len(trace.attempts) > 1:
         place += f", piece {frame.piece + 1}"
     if frame.cooling is not None:
         return f"{place}: cooling, {frame.cooling:.0%} through the anneal"
     best = trace.rounds[frame.round - 1].best_cost
-    if read.cost is None:
-        so_far = "" if best == math.inf else f" (best so far {write_cost(best)})"
+    so_far = "" if best == math.inf else f" (best so far {write_cost(best)})"
+    if frame.route is None:
         return f"{place}: this read holds no route{so_far}"
-    so_far = "the best so far" if read.cost <= best * (1 + SAME_COST) else f"best so far {write_cost(best)}"
-    return f"{place}: this read's route is {write_cost(read.cost)} ({so_far})"
+    if not is_whole_trip(result.trip, trace.attempts[frame.piece]):
+        return f"{place}: this read's stretch is {write_cost(cost)} (best route {write_cost(best)})"
+    is_best = cost <= best + SAME_COST * abs(best)
+    return f"{place}: this read's route is {write_cost(cost)}{' (the best so far)' if is_best else so_far}"

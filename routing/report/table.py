@@ -9,6 +9,7 @@ from routing.comparison.result import Result
 from routing.comparison.route import Route
 from routing.network.trip import Trip
 from routing.report import words
+from routing.solve.credit import is_guessable
 
 _STOPS = {
     "interrupted": "Stopped",
@@ -83,7 +84,12 @@ def headline(results: Sequence[Result]) -> str:
     """A solver whose route is not its own doing is counted apart."""
     judged = [result for result in results if not without_credit(result)]
     if not judged:
-        return "This trip left the annealer nothing to find"
+        is_tiny = any(result.had_choice for result in results)
+        return (
+            "Random bits would have done as well"
+            if is_tiny
+            else "This trip left the annealer nothing to find"
+        )
     if len(results) == 1:
         return words.verdict(results[0])
     if others := len(results) - len(judged):
@@ -105,7 +111,9 @@ def without_credit(result: Result) -> str | None:
         return None
     if not result.trace.reads or (result.chip and not result.chip["submissions"]):
         return "never ran"
-    return None if result.had_choice else "no choice"
+    if not result.had_choice:
+        return "no choice"
+    return "no credit" if is_guessable(result.trace) else None
 
 
 def cut_short(result: Result) -> str | None:
@@ -159,4 +167,4 @@ def _gap(result: Result) -> str:
 def _size(result: Result) -> str:
     if result.chip and result.chip["physical_qubits"]:
         return words.count(result.chip["physical_qubits"], "qubit")
-    return words.count(result.largest.formulation.size, "variable") if result.largest else words.NOTHING
+    return words.count(result.largest.sizes[0], "variable") if result.largest else words.NOTHING

@@ -17,6 +17,7 @@ from routing.report import scene
         ("helsinki", "sa:paper", "length"),
         ("helsinki", "sa:undirected", "length"),
         ("helsinki", "qpu-sim", "time"),
+        ("helsinki", "qpu-sim:directed", "length"),
     ],
     ids=" ".join,
 )
@@ -42,10 +43,11 @@ def test_a_states_label_gives_the_cost_of_the_streets_that_are_drawn(result):
     cheapest, dearest = np.full(streets.max() + 1, np.inf), np.zeros(streets.max() + 1)
     np.minimum.at(cheapest, streets, trip.cost)  # a street may cost more one way than the other
     np.maximum.at(dearest, streets, trip.cost)
-    frames = [frame for frame in lessons.of_solve(result, miles=False)["frames"] if frame["isFinished"]]
+    lesson = lessons.of_solve(result, miles=False)
+    frames = [frame for frame in lesson["frames"] if frame["isFinished"]]
     for frame in frames:
         assert not set(frame["on"]) & set(frame["loose"])
-        claim = re.search(r"route is (.*) \((the best)?", frame["label"])
+        claim = re.search(r"(?:route|stretch) is (.*) \(", frame["label"])
         assert bool(claim) == bool(frame["on"])
         if claim:
             step = 5.1 if "km" in claim[1] else 0.51
@@ -54,9 +56,11 @@ def test_a_states_label_gives_the_cost_of_the_streets_that_are_drawn(result):
                 <= written_cost(claim[1])
                 <= dearest[frame["on"]].sum() + step
             )
-    best = min((frame for frame in frames if frame["on"]), key=lambda frame: frame["cost"])
-    assert best["cost"] == pytest.approx(result.annealed.cost)
-    assert best["label"].endswith("(the best so far)")
+    last_best = lesson["bestRoutes"][-1]["streets"]
+    assert cheapest[last_best].sum() - 1e-6 <= result.annealed.cost <= dearest[last_best].sum() + 1e-6
+    for frame in frames:
+        if frame["label"].endswith("(the best so far)"):
+            assert frame["cost"] == pytest.approx(result.trace.rounds[frame["round"] - 1].best_cost)
 
 
 def test_each_pieces_captions_are_of_that_piece(result):
@@ -66,17 +70,18 @@ def test_each_pieces_captions_are_of_that_piece(result):
         steps = lesson["trimming"]
         junctions = [step["junctions"] for step in steps]
         assert (junctions[0], junctions[-1]) == (described["network"]["junctions"], piece["junctions"])
-        assert steps[-1]["variables"] == piece["variables"]
+        if steps[-1]["variables"] != piece["variables"]:
+            assert f"the chip was given {piece['variables']:,}" in lesson["about"][0]
         assert junctions[1:] == sorted(junctions[1:], reverse=True)
         assert (junctions[1] > junctions[0]) == bool(lesson["trimmingNote"])
         if energies := lesson["energies"]:
             held, charted = sum(energies["valid"]), sum(energies["valid"] + energies["invalid"])
             assert numbers(energies["captions"][0])[:2] == [held, charted]
-            assert ("each break costs the penalty" in energies["captions"][1]) == (
+            assert ("Each break costs the penalty" in energies["captions"][1]) == (
                 described["method"] == "paper"
             )
         if chip := lesson["chip"]:
             lengths = [len(chain) for chain in chip["copies"][0]]
-            assert len(lengths) == piece["variables"]
+            assert len(lengths) == steps[-1]["variables"]
             assert f"takes {sum(lengths):,} of" in chip["captions"][0]
             assert f"and {max(lengths)} at most" in chip["captions"][0]

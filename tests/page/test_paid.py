@@ -55,7 +55,7 @@ def test_a_qpu_row_fills_every_tab_and_every_download(visitor, visit, qpu, tmp_p
     expect(visitor.view("Spins")).to_contain_text("this read's route is")
     expect(visitor.view("Chip")).to_contain_text(re.compile("The model on the chip.*Loopback_chip.* used "))
     expect(visitor.view("Energies").locator("rect[data-reads]").first).to_be_visible()
-    expect(visitor.view("Replay")).to_contain_text("one round's finished read")
+    expect(visitor.view("Replay")).to_contain_text("is a finished read")
     expect(visitor.view("Streets")).to_contain_text(f"In all{result['annealed']['length']:.0f} m")
     expect(visitor.field("Solver shown")).to_have_value("qpu")
 

@@ -194,7 +194,7 @@ def _job(row: Row, *, has_result: bool, miles: bool) -> dict[str, Any] | None:
     if described["state"] == State.DONE and not has_result:  # it ended this instant, and the next news has it
         described["state"] = State.RUNNING
     if row.account:
-        described = paid.offer(described, row.account, estimate.describe_estimate(row.options))
+        described = paid.offer(described, row.account, estimate.describe_estimate(row.options, trip=trip))
     if described["state"] != State.RUNNING:
         return described
     if job.was_stopped:

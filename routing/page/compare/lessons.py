@@ -9,11 +9,19 @@ import numpy as np
 from routing.comparison.result import Result
 from routing.report import replays, words
 from routing.solve.trace import Attempt
+from routing.support.arrays import Array
 from routing.support.model import Model
 
 _MATRIX_CELLS = 96  # along each side
 _ENERGY_BINS = 32
 _CHARTED_ROUNDS = 400
+_CLEARLY_MORE = 1.1
+_KINDS = {
+    "survey": "A survey holds every street that could matter to {}.",
+    "corridor": "A corridor is a thin piece along {}.",
+    "band": "A band holds the streets beside {}.",
+    "union": "A union holds only the streets of good reads along {}, so that the solver can pick the best of each.",
+}
 
 
 def of_solve(result: Result, *, miles: bool) -> dict[str, Any]:
@@ -21,7 +29,7 @@ def of_solve(result: Result, *, miles: bool) -> dict[str, Any]:
     rounds = np.unique(np.linspace(0, len(trace.rounds) - 1, min(len(trace.rounds), _CHARTED_ROUNDS)).round())
     return {
         **replays.anneal(result, miles=miles),
-        "firstPiece": next((at for at, each in enumerate(trace.attempts) if each is result.largest), 0),
+        "firstPiece": result.largest.number if result.largest else 0,
         "isSimulated": result.chip and result.chip["simulated"],
         "stages": words.stages(result),
         "unit": result.trip.unit,
@@ -41,7 +49,7 @@ def of_piece(result: Result, piece: int) -> dict[str, Any]:
     if attempt.model and len(order):
         matrix = {**_matrix(attempt.model, order), "caption": _about_matrix(attempt, attempt.model)}
     return {
-        "about": _about_variables(result, attempt),
+        "about": [_about_variables(result, attempt), *_about_piece(result, attempt)],
         **_trimming(result, attempt),
         "matrix": matrix,
         "energies": _energies(result, piece),
@@ -53,12 +61,27 @@ def _has_blocks(attempt: Attempt) -> bool:
     return attempt.formulation.regions() is not None
 
 
-def _about_variables(result: Result, attempt: Attempt) -> list[str]:
+def _about_variables(result: Result, attempt: Attempt) -> str:
     if _has_blocks(attempt):
-        return ["Each block between the coloured streets is one variable, a spin."]
-    summary = result.options.formulation_entry.summary
-    has_runs = len(attempt.piece.trip_arcs()) > len(attempt.piece.tail)
-    return [f"{summary} A run of streets with no choice in it counts as one." if has_runs else summary]
+        return "Each block between the coloured streets is one variable, a spin."
+    sentences = [result.options.formulation_entry.summary]
+    if len(attempt.piece.trip_arcs()) > len(attempt.piece.tail):
+        sentences.append("A run of streets with no choice in it counts as one.")
+    if (given := attempt.sizes[0]) < attempt.formulation.size:
+        sentences.append(f"Prices held the rest off, so the chip was given {given:,} of them at most.")
+    return " ".join(sentences)
+
+
+def _about_piece(result: Result, attempt: Attempt) -> list[str]:
+    """Its part in a search of several pieces."""
+    if len(result.trace.attempts) == 1:
+        return []
+    where = "the trip" if replays.is_whole_trip(result.trip, attempt) else "one stretch of the route"
+    sentences = [_KINDS.get(attempt.kind, "This piece lies along {}.").format(where)]
+    if found := result.found_in:
+        source = "this piece" if found["piece"] == attempt.number else f"piece {found['piece'] + 1}"
+        sentences.append(f"The row's route was completed in {source}.")
+    return [" ".join(sentences)]
 
 
 def _trimming(result: Result, attempt: Attempt) -> dict[str, Any]:
@@ -76,7 +99,10 @@ def _trimming(result: Result, attempt: Attempt) -> dict[str, Any]:
             if is_split
             else "The count first goes up, as an end inside a street becomes a junction."
         )
-    counts["Near the trip"] = piece.chosen_junctions, piece.chosen_arcs
+    counts["Near the trip" if len(result.trace.attempts) == 1 else "This piece"] = (
+        piece.chosen_junctions,
+        piece.chosen_arcs,
+    )
     steps = [
         (
             step,
@@ -96,12 +122,12 @@ def _about_matrix(attempt: Attempt, model: Model) -> str:
         words.count(len(model.linear), "variable"),
         words.count(len(model.values), "coupler"),
     )
-    told = f"All that the solver is told: {variables}, {attempt.formulation.variable_order}, and {couplers}."
+    told = f"The whole model: {variables}, {attempt.formulation.variable_order}, and {couplers}."
     is_coarse = len(model.linear) > _MATRIX_CELLS
     return f"{told} Each square shows the strongest of several entries." if is_coarse else told
 
 
-def _matrix(model: Model, order: np.ndarray) -> dict[str, Any]:
+def _matrix(model: Model, order: Array) -> dict[str, Any]:
     """Q's upper triangle, with the variables in this order. A cell of a large model shows its strongest entry."""
     size = len(model.linear)
     span = max(1, math.ceil(size / _MATRIX_CELLS))
@@ -133,38 +159,52 @@ def _energies(result: Result, piece: int) -> dict[str, Any] | None:
     edges = np.linspace(low - margin, high + margin, _ENERGY_BINS + 1)
     held, charted = int(counts[valid].sum()), int(counts.sum())
     in_chart = f"{held:,} of the {words.count(charted, 'read')} in this chart held a route."
-    trace = result.trace
+    trace, attempt = result.trace, result.trace.attempts[piece]
+    # Dijkstra's cost is that of the whole trip, so it says nothing of a stretch.
+    reference = result.dijkstra.cost if replays.is_whole_trip(result.trip, attempt) else None
     if charted != trace.reads:
         in_chart += (
             f" They are from {words.count(len(frames), 'recorded round')} of this piece. "
             f"In the whole solve, {trace.valid_reads:,} of {trace.reads:,} did."
         )
     return {
-        "captions": [in_chart, _about_energies(result, trace.attempts[piece], lowest=low)],
+        "reference": reference,
+        "captions": [
+            in_chart,
+            _about_energies(attempt, energies, valid, reference, is_tuned=result.options.is_tuned),
+        ],
         "edges": edges.tolist(),
         "valid": np.histogram(energies[valid], edges, weights=counts[valid])[0].tolist(),
         "invalid": np.histogram(energies[~valid], edges, weights=counts[~valid])[0].tolist(),
     }
 
 
-def _about_energies(result: Result, attempt: Attempt, *, lowest: float) -> str:
+def _about_energies(
+    attempt: Attempt, energies: Array, valid: Array, best: float | None, *, is_tuned: bool
+) -> str:
+    """`best` is the least that a route through the piece can cost, if that is known."""
     sentences = [
-        "Each anneal ends in one read. If a route is all that it holds, its energy is that route's cost. "
-        "Loose streets and breaks count too, so a read can hold a route and have another energy."
+        "Each anneal ends in one read. If it holds a route and nothing else, its energy is that route's cost."
     ]
-    if not result.options.is_tuned and math.isfinite(attempt.penalty):
-        ratio = attempt.penalty / max(result.dijkstra.cost, 1e-9)
-        sentences.append(
-            f"Here each break costs the penalty, which is {words.times(ratio)} the best route's cost."
-        )
-        if ratio > 1:
-            sentences.append("So breaks set the chart's scale, and good and poor routes lie close together.")
-    if lowest < result.dijkstra.cost * (1 - 1e-6):
+    if best is None:
+        sentences.append("In this piece, a route is only one stretch of the trip.")
+    elif energies.min() < best - 1e-6 * abs(best):
         sentences.append("An energy below Dijkstra's cost is that of a broken read, and is no route's cost.")
+    if best and not is_tuned:
+        sentences.append(
+            f"Each break costs the penalty, here {words.times(attempt.penalty / best)} Dijkstra's cost."
+        )
+    if attempt.route is not None and valid.any():
+        route_cost = float(attempt.piece.cost[attempt.route].sum())
+        if route_cost > 0 and (excess := energies[valid].min() / route_cost) > _CLEARLY_MORE:
+            sentences.append(
+                f"Even the lowest read that holds a route has {words.times(excess)} the energy of the best route "
+                "that was read, as other streets are switched on too. The row counts only the route."
+            )
     return " ".join(sentences)
 
 
-def _chip(result: Result, attempt: Attempt, places: np.ndarray) -> dict[str, Any] | None:
+def _chip(result: Result, attempt: Attempt, places: Array) -> dict[str, Any] | None:
     embedding = attempt.embedding
     if not (result.chip and embedding and embedding.layout):  # a chip of an unknown kind cannot be drawn
         return None
@@ -182,11 +222,13 @@ def _chip(result: Result, attempt: Attempt, places: np.ndarray) -> dict[str, Any
 
 
 def _about_chip(used: dict[str, Any], copies: Sequence[Sequence[Sized]]) -> list[str]:
-    lengths = [len(chain) for chain in copies[0]]
+    lengths = [len(chain) for chain in copies[0] if len(chain)]
     piece = (
         f"On the {used['chip']}, this piece takes {sum(lengths):,} of {used['chip_qubits']:,} qubits, "
         f"in chains of {np.mean(lengths):.1f} on average and {max(lengths)} at most."
     )
+    if held_off := len(copies[0]) - len(lengths):
+        piece += f" That is its first round, in which prices kept {words.count(held_off, 'variable')} off the chip."
     if len(copies) > 1:
         piece += f" It is laid out {len(copies)} times, and each copy gives a read."
     whole = (

@@ -24,10 +24,11 @@ export class Recording {
    * @param {Town} town
    * @param {Anneal} anneal
    */
-  constructor(town, { parts, pieces, frames }) {
+  constructor(town, { parts, pieces, frames, bestRoutes }) {
     this.streets = new TripStreets(town, parts);
     this.pieces = pieces.map((piece) => ({ ...piece, blocks: piece.blocks && new Lines(piece.blocks) }));
     this.frames = frames;
+    this.bestRoutes = bestRoutes;
     this.milliseconds = Math.min(16000, Math.max(6000, 160 * frames.length)); // for a replay
   }
 
@@ -38,7 +39,7 @@ export class Recording {
    * @param {string} colour
    */
   paintFrame(pen, frame, colour) {
-    const { blocks, streets } = this.pieces[frame.piece];
+    const { blocks, streets, isWholeTrip } = this.pieces[frame.piece];
     const width = 2.4 + 0.8 * pen.widthScale;
     if (blocks) {
       const up = new Set(frame.up);
@@ -50,6 +51,10 @@ export class Recording {
       );
     }
     pen.stroke(this.streets, streets, { colour: themeColour("--piece"), width: 0.9 * pen.widthScale, opacity: 0.6 });
+    // A stretch is shown in its place on the route that it was cut from, or on the one that it has led to.
+    const best = this.bestRoutes.findLast(({ round }) => round <= frame.round - (frame.isFinished ? 0 : 1));
+    if (best && !isWholeTrip)
+      pen.stroke(this.streets, best.streets, { colour: themeColour("--ink"), width: 0.5 * width });
     pen.stroke(this.streets, frame.loose, { colour, width, opacity: LOOSE_OPACITY });
     pen.stroke(this.streets, frame.on, { colour, width: frame.loose.length ? 1.4 * width : width });
   }

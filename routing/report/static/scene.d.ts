@@ -41,12 +41,24 @@ export interface Route extends RouteShape {
 /** Streets are numbered as the town's, with `parts` after them. */
 export interface Anneal {
   parts: PackedLines;
-  pieces: { title: string; variables: number; streets: number[]; blocks: PackedLines | null }[];
+  pieces: Piece[];
   frames: Frame[];
+  /** Each route that was the best so far, with the round that found it. */
+  bestRoutes: { round: number; streets: number[] }[];
+}
+
+export interface Piece {
+  title: string;
+  /** Otherwise it is of one stretch of the best route so far. */
+  isWholeTrip: boolean;
+  variables: number;
+  streets: number[];
+  blocks: PackedLines | null;
 }
 
 export interface Frame {
   piece: number;
+  round: number;
   isFinished: boolean;
   /** The cost of the route that this read holds. */
   cost: number | null;

@@ -91,13 +91,15 @@ export interface Histogram {
   edges: number[];
   valid: number[];
   invalid: number[];
+  /** Dijkstra's cost, unless the piece is of a stretch. */
+  reference: number | null;
   captions: string[];
 }
 
 export interface ChipLayout {
   layout: Record<number, [number, number]>;
   couplers: [number, number][];
-  /** For each copy of the model, each variable's chain of qubits. */
+  /** For each copy of the model, each variable's chain of qubits. It is empty if prices held the variable off. */
   copies: number[][][];
   /** For each variable, where it is in the town and which streets it stands for. */
   places: [number, number][];

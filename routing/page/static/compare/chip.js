@@ -40,7 +40,8 @@ export class ChipPicture {
     this.element.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && onPoint(null));
     this.whole = boundsOf(Object.values(layout));
     this.focus = this.whole;
-    this.follow(Math.floor(places.length / 2));
+    const placed = copies[0].flatMap((chain, variable) => (chain.length ? [variable] : []));
+    this.follow(placed[Math.floor(placed.length / 2)]);
     new ResizeObserver(() => this.paint()).observe(this.element);
   }
 
@@ -56,7 +57,7 @@ export class ChipPicture {
    * @param {number | null} variable
    */
   follow(variable) {
-    if (variable === null) return;
+    if (variable === null || !this.copies[0][variable].length) return;
     this.focus = boundsOf(this.copies[0][variable].map((qubit) => this.layout[qubit]));
     if (this.isMagnified) this.paint();
   }

@@ -13,10 +13,10 @@ const UNIT_NAMES = { m: " (metres)", s: " (seconds)", "": "" };
  * @param {SolveLesson} solve
  * @param {Colours} colours
  */
-export function energyChart({ edges, valid, invalid }, { dijkstraCost, unit }, colours) {
+export function energyChart({ edges, valid, invalid, reference }, { unit }, colours) {
   const tallest = Math.max(...valid.map((count, bin) => count + invalid[bin]));
-  const low = Math.min(...edges, dijkstraCost);
-  const high = Math.max(...edges, dijkstraCost);
+  const low = Math.min(...edges, reference ?? edges[0]);
+  const high = Math.max(...edges, reference ?? edges[0]);
   const margin = (high - low) / 30;
   const across = { low: low - margin, high: high + margin, title: `Energy${UNIT_NAMES[unit]}` };
   const drawn = chart(
@@ -36,17 +36,22 @@ export function energyChart({ edges, valid, invalid }, { dijkstraCost, unit }, c
       };
       return [
         valid.map((count, bin) => [bar(bin, 0, count, colours.solver), bar(bin, count, invalid[bin], "var(--major)")]),
-        series(
-          [0, tallest].map((count) => [x(dijkstraCost), y(count)]),
-          colours.dijkstra,
-          { isDashed: true },
-        ),
+        reference !== null &&
+          series(
+            [0, tallest].map((count) => [x(reference), y(count)]),
+            colours.dijkstra,
+            { isDashed: true },
+          ),
       ];
     },
   );
   return [
     drawn,
-    chartKey({ "Holds a route": colours.solver, "Holds none": "var(--major)", "Dijkstra's cost": colours.dijkstra }),
+    chartKey({
+      "Holds a route": colours.solver,
+      "Holds none": "var(--major)",
+      ...(reference !== null && { "Dijkstra's cost": colours.dijkstra }),
+    }),
   ];
 }
 

@@ -131,7 +131,8 @@ function bestFrame(frames) {
 /** @param {OfPiece} lesson */
 function openSpins({ row, recording, piece, townMap }) {
   const frames = recording.frames.filter((frame) => frame.piece === piece);
-  const { blocks } = recording.pieces[piece];
+  const { blocks, isWholeTrip } = recording.pieces[piece];
+  const between = isWholeTrip ? "from A to B" : "between the two ends of this stretch";
   if (!frames.length) return html("p", "No read of this piece was recorded; choose another piece.");
   const label = html("output");
   const counts = html("p.soft.counts");
@@ -154,16 +155,17 @@ function openSpins({ row, recording, piece, townMap }) {
     blocks
       ? paragraphs([
           "Each block's spin is up or down. Wherever an up block meets a down block, the street between them is on the border, and its cost adds to the energy.",
-          "Flipping one spin takes the border round the other side of that block. So the lowest energy is the cheapest border from A to B.",
+          `Flipping one spin takes the border round the other side of that block. So the lowest energy is the cheapest border ${between}.`,
         ])
       : paragraphs([
           "Each variable is on or off. A street that is on adds its cost to the energy, and each break in the route adds a penalty.",
-          "So the lowest energy is the cheapest unbroken line from A to B. We follow it from A; loose scraps are ignored, and no gap is ever filled.",
+          `So the lowest energy is the cheapest unbroken line ${between}. We follow it from its start; loose scraps are ignored, and no gap is ever filled.`,
         ]),
     chartKey({
       .../** @type {{}} */ (ground),
       "The read's route": row.colour,
       [blocks ? "Other borders" : "On, but on no route"]: pale,
+      ...(!isWholeTrip && { "Best route so far": "var(--ink)" }),
     }),
     html("h3", "The state on the map"),
     html("div.player", { hidden: frames.length < 2 }, slider),
@@ -193,7 +195,10 @@ function openChip({ solve, recording, piece, details: { chip }, town, townMap, s
   const describeChain = (variable) => {
     const name = chip.streets[variable].map((street) => town.nameOf(street)).find(Boolean);
     const place = name ? `${blocks ? "a block beside " : ""}${name}` : `this ${thing}`;
-    return `A chain of ${counted(chip.copies[0][variable].length, "qubit")} stands for ${place}.`;
+    const { length } = chip.copies[0][variable];
+    return length
+      ? `A chain of ${counted(length, "qubit")} stands for ${place}.`
+      : `Prices kept ${place} off the chip.`;
   };
   /** @param {number | null} variable */
   const light = (variable) => {
@@ -227,6 +232,7 @@ function openChip({ solve, recording, piece, details: { chip }, town, townMap, s
   const picture = new ChipPicture(chip, light);
   townMap.setPicture((pen) => {
     picture.colours.forEach((colour, variable) => {
+      if (!chip.copies[0][variable].length) return;
       if (blocks) pen.fill(blocks, [variable], { colour, opacity: 0.6 });
       else pen.stroke(recording.streets, chip.streets[variable], { colour, width: 1.6 + pen.widthScale });
     });
@@ -284,8 +290,11 @@ async function openReplay({ row, baseline, town, townMap, signal, fetch, fetchSo
   const times = `Dijkstra took ${baseline.figures?.[2]} and the annealer ${row.figures?.[2]}`;
   const cooling = recording.frames.some((frame) => !frame.isFinished)
     ? ""
-    : " Each step of the annealer is one round's finished read.";
-  return [player.element, html("p.soft", `Recorded states, stretched to one length: ${times}.${cooling}`)];
+    : " Each step of the annealer is a finished read.";
+  const stretches = recording.pieces.every((each) => each.isWholeTrip)
+    ? ""
+    : " The thin line is the best route so far.";
+  return [player.element, html("p.soft", `Recorded states, played at one length: ${times}.${cooling}${stretches}`)];
 }
 
 /** @param {Lesson} lesson */
