@@ -166,6 +166,7 @@ def _rows(
                     "id": row.entry,
                     "title": words.title(row.options),
                     "about": entries.about(row.options),
+                    "work": _work(result) if result and comparison.choices.story else None,
                     "colour": colour_of[row.entry],
                     "baseline": baseline_id(baseline),
                     "isChip": row.options.solver_entry.is_chip,
@@ -177,6 +178,19 @@ def _rows(
                 }
             )
     return rows
+
+
+def _work(result: Result) -> str | None:
+    """In a line, as a story turns on it."""
+    if not (largest := result.largest):
+        return None
+    rounds, models = words.count(len(result.trace.rounds), "round"), len(result.trace.attempts)
+    sizes = f"{words.count(largest.piece.count, 'junction')}, {words.count(largest.sizes[0], 'variable')}"
+    return (
+        f"{rounds} on one model: {sizes}."
+        if models == 1
+        else f"{rounds} on {models} models; largest: {sizes}."
+    )
 
 
 def _tallied(result: Result | None) -> bool | None:

@@ -1,4 +1,7 @@
-"""The example trip, and comparisons to show in a talk. Each is solved live, so its text claims no outcome."""
+"""The example trip, and comparisons to show in a talk.
+
+Each is solved live, so its text claims no outcome. Its rows say what each solver did, from their own results.
+"""
 
 from typing import NamedTuple
 
@@ -23,8 +26,8 @@ STORIES = {
     "paper": Story(
         title="Paper vs ours",
         text=(
-            "One annealer, two methods. The paper's penalty for a broken route dwarfs the streets' lengths, so a "
-            "route can freeze before it feels them. Ours is small, and retuned between rounds."
+            "One annealer, two methods, which differ in two ways. Ours trims the town harder. And its penalty for a "
+            "broken route is small, where the paper's dwarfs the streets, so that a route can freeze too early."
         ),
         junctions=_DISTRICT_JUNCTIONS,
         solvers="sa,sa:paper",
@@ -32,8 +35,8 @@ STORIES = {
     "town": Story(
         title="Across town",
         text=(
-            "From one side of the town to the other. The CPU can hold the whole trip in one model; "
-            "a chip has only so many qubits, and takes it in pieces if it must."
+            "From one side of the town to the other. The CPU anneals a large model again and again. A chip's reads "
+            "are noisy, so even if the trip fits on it, it refines the route in many small models. See Variables."
         ),
         junctions=None,
         solvers="sa,qpu-sim,qpu",
@@ -41,11 +44,11 @@ STORIES = {
     "budget": Story(
         title="Few qubits",
         text=(
-            "The same simulated chip, with and without a budget of 30 variables. On a budget, the trip is solved "
-            "piece by piece, and the best route may lie in none of them. Variables shows each piece."
+            "One simulated chip, and then only 30 variables. Our search makes up for that with more models, each of "
+            "one stretch. The paper's method has a single model, cut down to fit, which may not hold the best route."
         ),
         junctions=_DISTRICT_JUNCTIONS,
-        solvers="qpu-sim,qpu-sim:30",
+        solvers="qpu-sim,qpu-sim:30,qpu-sim:blocks:paper:30",
     ),
     "controls": Story(
         title="Controls",

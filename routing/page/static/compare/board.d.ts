@@ -17,6 +17,8 @@ export interface Row {
   /** Null if the route is not the solver's own doing. */
   isBest?: boolean | null;
   cutShort?: string | null;
+  /** In a story, what the solver did. */
+  work?: string | null;
   notes?: string[];
   warnings?: string[];
   /** These are a solver's. `baseline` is the id of the Dijkstra that it is measured against. */

@@ -98,6 +98,7 @@ export class Rows {
       ),
       html("p.soft.about", row.about),
       row.figures ? figures(row.figures, row) : row.job && status.element,
+      row.work && html("p.soft.work", row.work),
       row.cutShort && this.#unfinished(row),
       row.tally && row.tally.length > 1 && tally(row.tally, bestWord),
       paragraphs([row.fault, ...(row.warnings ?? [])], "p.notice"),
