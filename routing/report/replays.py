@@ -37,6 +37,9 @@ def anneal(result: Result, *, miles: bool = False) -> dict[str, Any]:
             _frame(result, frame, write_cost, has_blocks=bool(pieces[frame.piece]["blocks"]))
             for frame in kept
         ],
+        "outcome": f"The best route of all is {write_cost(trace.cost)}"
+        if result.annealed
+        else "No read held a route",
         "bestRoutes": [
             {"round": each.round, "streets": np.unique(scene.street_numbers(trip, each.route)).tolist()}
             for each in trace.improvements
@@ -111,6 +114,6 @@ def _label(result: Result, frame: Frame, write_cost: words.CostFormat) -> str:
     if frame.route is None:
         return f"{place}: this read holds no route{so_far}"
     if not is_whole_trip(result.trip, trace.attempts[frame.piece]):
-        return f"{place}: this read's stretch is {write_cost(cost)} (best route {write_cost(best)})"
+        return f"{place}: this read's stretch is {write_cost(cost)}"
     is_best = cost <= best + SAME_COST * abs(best)
     return f"{place}: this read's route is {write_cost(cost)}{' (the best so far)' if is_best else so_far}"

@@ -47,7 +47,7 @@ def test_a_states_label_gives_the_cost_of_the_streets_that_are_drawn(result):
     frames = [frame for frame in lesson["frames"] if frame["isFinished"]]
     for frame in frames:
         assert not set(frame["on"]) & set(frame["loose"])
-        claim = re.search(r"(?:route|stretch) is (.*) \(", frame["label"])
+        claim = re.search(r"(?:route|stretch) is ([^(]*)", frame["label"])
         assert bool(claim) == bool(frame["on"])
         if claim:
             step = 5.1 if "km" in claim[1] else 0.51

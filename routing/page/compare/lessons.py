@@ -17,7 +17,7 @@ _ENERGY_BINS = 32
 _CHARTED_ROUNDS = 400
 _CLEARLY_MORE = 1.1
 _KINDS = {
-    "survey": "A survey holds every street that could matter to {}.",
+    "survey": "A survey holds the streets around the straight line of {}.",
     "corridor": "A corridor is a thin piece along {}.",
     "band": "A band holds the streets beside {}.",
     "union": "A union holds only the streets of good reads along {}, so that the solver can pick the best of each.",

@@ -24,10 +24,11 @@ export class Recording {
    * @param {Town} town
    * @param {Anneal} anneal
    */
-  constructor(town, { parts, pieces, frames, bestRoutes }) {
+  constructor(town, { parts, pieces, frames, bestRoutes, outcome }) {
     this.streets = new TripStreets(town, parts);
     this.pieces = pieces.map((piece) => ({ ...piece, blocks: piece.blocks && new Lines(piece.blocks) }));
     this.frames = frames;
+    this.outcome = outcome;
     this.bestRoutes = bestRoutes;
     this.milliseconds = Math.min(16000, Math.max(6000, 160 * frames.length)); // for a replay
   }
@@ -51,8 +52,8 @@ export class Recording {
       );
     }
     pen.stroke(this.streets, streets, { colour: themeColour("--piece"), width: 0.9 * pen.widthScale, opacity: 0.6 });
-    // A stretch is shown in its place on the route that it was cut from, or on the one that it has led to.
-    const best = this.bestRoutes.findLast(({ round }) => round <= frame.round - (frame.isFinished ? 0 : 1));
+    // A stretch is shown in its place on the route that it was cut from.
+    const best = this.bestRoutes.findLast(({ round }) => round < frame.round);
     if (best && !isWholeTrip)
       pen.stroke(this.streets, best.streets, { colour: themeColour("--ink"), width: 0.5 * width });
     pen.stroke(this.streets, frame.loose, { colour, width, opacity: LOOSE_OPACITY });
@@ -70,11 +71,15 @@ export class Recording {
     let total = 0;
     const endings = this.frames.map(({ piece }) => (total += 1 + this.pieces[piece].variables ** 0.6));
     return {
-      length: this.frames.length,
-      stepAt: (share) => endings.findIndex((ending) => ending >= share * total),
+      length: this.frames.length + 1, // it ends on the result, which need not be the last read
+      stepAt: (share) => (share < 1 ? endings.findIndex((ending) => ending >= share * total) : this.frames.length),
       show: (step) => {
-        townMap.setPicture((pen) => this.paintFrame(pen, this.frames[step], colour));
-        fill(label, this.frames[step].label);
+        const frame = this.frames.at(step);
+        const best = this.bestRoutes.at(-1)?.streets ?? [];
+        townMap.setPicture((pen) =>
+          frame ? this.paintFrame(pen, frame, colour) : pen.stroke(this.streets, best, { colour, width: 4 }),
+        );
+        fill(label, frame?.label ?? this.outcome);
       },
     };
   }

@@ -43,6 +43,7 @@ export interface Anneal {
   parts: PackedLines;
   pieces: Piece[];
   frames: Frame[];
+  outcome: string;
   /** Each route that was the best so far, with the round that found it. */
   bestRoutes: { round: number; streets: number[] }[];
 }

@@ -165,7 +165,7 @@ function openSpins({ row, recording, piece, townMap }) {
       .../** @type {{}} */ (ground),
       "The read's route": row.colour,
       [blocks ? "Other borders" : "On, but on no route"]: pale,
-      ...(!isWholeTrip && { "Best route so far": "var(--ink)" }),
+      ...(!isWholeTrip && { "The route before this round": "var(--ink)" }),
     }),
     html("h3", "The state on the map"),
     html("div.player", { hidden: frames.length < 2 }, slider),
@@ -293,7 +293,7 @@ async function openReplay({ row, baseline, town, townMap, signal, fetch, fetchSo
     : " Each step of the annealer is a finished read.";
   const stretches = recording.pieces.every((each) => each.isWholeTrip)
     ? ""
-    : " The thin line is the best route so far.";
+    : " The thin line is the route before that round.";
   return [player.element, html("p.soft", `Recorded states, played at one length: ${times}.${cooling}${stretches}`)];
 }
 
