@@ -149,15 +149,21 @@ class Comparison(Screen):
         if baseline not in self.baselines:
             self.baselines.append(baseline)
         solver = options.solver_entry
-        seconds = estimate.wall_seconds(baseline.trip, options)
         job = self.job(
             (baseline, options),
             partial(_solve, baseline, options),
-            seconds=max(seconds, QUICK_SECONDS) if solver.is_chip else seconds,  # embedding is never quick
+            seconds=_expected_seconds(baseline, options),
             is_paid=solver.is_metered,
         )
         account = paid.check_account(self) if solver.is_metered else None
         self.rows.append(Row(entry, options, job=job, account=account, baseline=baseline))
+
+
+def _expected_seconds(baseline: Baseline, options: Options) -> float:
+    """A chip, or reads and sweeps of the visitor's own, may take far longer, and so must not pass for quick."""
+    seconds = estimate.wall_seconds(baseline.trip, options)
+    may_be_slow = options.solver_entry.is_chip or options.reads or options.sweeps
+    return max(seconds, QUICK_SECONDS) if may_be_slow else seconds
 
 
 def _solve(

@@ -44,11 +44,11 @@ STORIES = {
     "budget": Story(
         title="Few qubits",
         text=(
-            "One simulated chip, and then only 30 variables. Our search makes up for that with more models, each of "
+            "One simulated chip, and then only 28 variables. Our search makes up for that with more models, each of "
             "one stretch. The paper's method has a single model, cut down to fit, which may not hold the best route."
         ),
         junctions=_DISTRICT_JUNCTIONS,
-        solvers="qpu-sim,qpu-sim:30,qpu-sim:blocks:paper:30",
+        solvers="qpu-sim,qpu-sim:28,qpu-sim:blocks:paper:28",
     ),
     "controls": Story(
         title="Controls",

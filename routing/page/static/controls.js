@@ -96,8 +96,9 @@ export class JobStatus {
   #bar = html("progress");
   #estimate = html("span.estimate");
   #progress = html("div.progress", this.#bar, this.#estimate);
-  #button = html("span");
-  element = html("div.job", this.#progress, html("div.status-line", this.#message, this.#button));
+  #buttons = html("span");
+  #showButtons = whenDifferent(this.#drawButtons.bind(this));
+  element = html("div.job", this.#progress, html("div.status-line", this.#message, this.#buttons));
 
   /**
    * @param {Page<any, any>} page
@@ -105,25 +106,7 @@ export class JobStatus {
    */
   constructor(page, label) {
     this.#bar.ariaLabel = label;
-    this.showButtons = whenDifferent(
-      (
-        /** @type {Job["state"]} */ state,
-        /** @type {string} */ key,
-        /** @type {boolean} */ isPaid,
-        /** @type {Job["check"]} */ check,
-      ) => {
-        /** @param {string} job */
-        const starts = (job) => ({ onclick: () => page.act("start", { job }) });
-        const isOver = state === "failed" || state === "stopped";
-        fill(
-          this.#button,
-          check && html("button", starts(check), "Check again"),
-          state === "unavailable" && html("button", { disabled: true }, "Run on the QPU"),
-          state === "offered" && html("button", starts(key), "Run on the QPU"),
-          isOver && html("button", starts(key), isPaid ? "Try again on the QPU" : "Try again"),
-        );
-      },
-    );
+    this.page = page;
   }
 
   /** @param {Job} job */
@@ -135,7 +118,21 @@ export class JobStatus {
     setText(this.#estimate, estimate);
     setText(this.#message, [message, cost].filter(Boolean).join(" "));
     this.#message.className = `status ${state === "failed" ? "notice" : "soft"}`;
-    this.showButtons(state, key, isPaid, check);
+    this.#showButtons({ key, state, isPaid, check });
+  }
+
+  /** @param {Pick<Job, "key" | "state" | "isPaid" | "check">} job */
+  #drawButtons({ key, state, isPaid, check }) {
+    /** @param {string} job */
+    const starts = (job) => ({ onclick: () => this.page.act("start", { job }) });
+    const isOver = state === "failed" || state === "stopped";
+    fill(
+      this.#buttons,
+      check && html("button", starts(check), "Check again"),
+      state === "unavailable" && html("button", { disabled: true }, "Run on the QPU"),
+      state === "offered" && html("button", starts(key), "Run on the QPU"),
+      isOver && html("button", starts(key), isPaid ? "Try again on the QPU" : "Try again"),
+    );
   }
 }
 

@@ -2,13 +2,14 @@
 
 import { fill, find, html, paragraphs, swatch } from "report/dom.js";
 import { Recording } from "report/replay.js";
-import { DOUBLE_CLICK_MS, TripClicks, endsOf, isCurrent, movesEnd } from "page/ends.js";
-import { frameTown, keepInStep, makeMap } from "page/maps.js";
+import { TripClicks, endsOf, movesEnd } from "page/ends.js";
+import { keepInStep, makeMap } from "page/maps.js";
 import { isAtWork, whenChanged, whenDifferent } from "page/page.js";
 import { ask, sentenceOf } from "page/server.js";
+import { Camera } from "page/compare/camera.js";
 import { TABS, subjectsOf } from "page/compare/tabs.js";
 
-/** @import { Point, Route } from "report/scene" */
+/** @import { Route } from "report/scene" */
 /** @import { Town } from "report/lines.js" */
 /** @import { TownMap } from "report/town_map.js" */
 /** @import { ComparePage, CompareState, Row, SolveLesson } from "page/compare/board" */
@@ -24,63 +25,6 @@ const tabOf = (state) => state.choices.tab ?? "routes";
  */
 function routesOf({ parts }, rows) {
   return rows.flatMap(({ id, colour, route }) => (route ? [{ ...parts.get(route), id, colour }] : []));
-}
-
-/** Moves the map to show the trip, but leaves it where the visitor has put it whenever it can. */
-class Camera {
-  /** @type {Point[]} */
-  #points = [];
-  #framedAs = "";
-  #townKey = "";
-  /** @type {CompareState["framing"] | null} */
-  #framing = null;
-  /** @type {Set<string | null | undefined>} */
-  #seenRoutes = new Set();
-  #timer = 0;
-
-  /** @param {TownMap} townMap */
-  constructor(townMap) {
-    this.townMap = townMap;
-  }
-
-  /** Whether the map is still where the page put it. */
-  get isFramed() {
-    return this.#framedAs === this.#viewpoint();
-  }
-
-  /** @param {CompareState} state */
-  follow(state) {
-    const { news, framing } = state;
-    const { townMap } = this;
-    if (!isCurrent(state)) return clearTimeout(this.#timer);
-    const ends = news.ends.flatMap((end) => (end.point ? [end.point] : []));
-    const isNewLink = framing !== this.#framing;
-    const hasNewRoute = news.rows.some((row) => row.route && !this.#seenRoutes.has(row.route));
-    this.#framing = framing;
-    this.#seenRoutes = new Set(news.rows.map((row) => row.route));
-    this.#points = [...ends, ...routesOf(state, news.rows).flatMap((route) => route.line)];
-    if (news.town.key !== this.#townKey) frameTown(townMap, news.town);
-    this.#townKey = news.town.key;
-    if (isNewLink && framing.when === "always") {
-      if (ends.length === 1) townMap.map.panInside(ends[0], { padding: [60, 60], animate: false });
-      else this.frame();
-    } else if (hasNewRoute && !(isNewLink && framing.when === "never") && !townMap.shows(this.#points)) {
-      // Someone who has zoomed in on a detail is left there. The wait is for a click that turns out to be double.
-      const wantsWholeTrip = (isNewLink && framing.when === "ifHidden") || townMap.shows(ends);
-      if (wantsWholeTrip) this.#timer = setTimeout(() => this.frame(), DOUBLE_CLICK_MS);
-    }
-  }
-
-  frame() {
-    if (this.#points.length < 2) return;
-    this.townMap.frame(this.#points);
-    this.#framedAs = this.#viewpoint();
-  }
-
-  #viewpoint() {
-    const { map } = this.townMap;
-    return `${map.getZoom()} ${map.getPixelBounds().min}`;
-  }
 }
 
 export class Stage {
@@ -136,7 +80,7 @@ export class Stage {
     this.#showTab(name);
     this.townMap.setTown(state.town);
     this.townMap.pins.show([origin, destination]);
-    this.camera.follow(state);
+    this.camera.follow(state, routesOf(state, state.news.rows));
     this.#showHint(isChoosing && !state.isLoading ? `Click the ${origin ? "destination" : "origin"}` : "");
     find("#invitation").hidden = name !== "routes" || isChoosing;
     this.#drawLesson(state, name);
