@@ -36,10 +36,10 @@ def test_across_town_the_chip_refines_in_many_models(told):
     assert len(chip.trace.attempts) > 3 * len(cpu.trace.attempts)
 
 
-def test_few_qubits_cost_more_models_or_else_the_best_route(told):
+def test_one_small_model_loses_the_best_route_and_a_search_of_many_does_better(told):
     free, searched, cut_down = told("budget")
     assert [each.trace.stopped for each in (free, searched, cut_down)] == [None] * 3
-    assert len(searched.trace.attempts) > len(free.trace.attempts)
+    assert searched.annealed.cost < cut_down.annealed.cost
     piece, graph = cut_down.largest.piece, nx.MultiDiGraph()
     graph.add_weighted_edges_from(zip(piece.tail, piece.head, piece.cost, strict=True))
     assert nx.dijkstra_path_length(graph, piece.source, piece.target) > 1.001 * cut_down.dijkstra.cost

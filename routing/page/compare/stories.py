@@ -44,8 +44,8 @@ STORIES = {
     "budget": Story(
         title="Few qubits",
         text=(
-            "One simulated chip, and then only 28 variables. Our search makes up for that with more models, each of "
-            "one stretch. The paper's method has a single model, cut down to fit, which may not hold the best route."
+            "One simulated chip, and then only 28 variables. Our search can still mend the route, one stretch at a "
+            "time. The paper's method has a single model, cut down to fit, which may not hold the best route."
         ),
         junctions=_DISTRICT_JUNCTIONS,
         solvers="qpu-sim,qpu-sim:28,qpu-sim:blocks:paper:28",
