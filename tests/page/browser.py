@@ -86,6 +86,7 @@ class Visitor:
                 document.querySelector("dialog[open]")?.close();
                 page.set({ choices: {} });
                 await page.open(Object.fromEntries(new URLSearchParams(query)), { frame: "always" });
+                page.set({ dismissed: page.state.news.paidElsewhere.map(job => job.key) });
             }""",
             query,
         )

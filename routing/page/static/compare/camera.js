@@ -10,7 +10,8 @@ import { frameTown } from "page/maps.js";
 export class Camera {
   /** @type {Point[]} */
   #points = [];
-  #framedAs = "";
+  /** @type {{ centre: L.LatLng, zoom: number } | null} */
+  #framedAs = null;
   #townKey = "";
   /** @type {CompareState["framing"] | null} */
   #framing = null;
@@ -21,11 +22,7 @@ export class Camera {
   /** @param {TownMap} townMap */
   constructor(townMap) {
     this.townMap = townMap;
-  }
-
-  /** Whether the map is still where the page put it. */
-  get isFramed() {
-    return this.#framedAs === this.#viewpoint();
+    townMap.map.on("resize", () => this.#isFramed() && this.#frame());
   }
 
   /**
@@ -49,22 +46,26 @@ export class Camera {
     this.#townKey = news.town.key;
     if (isNewLink && framing.when === "always") {
       if (ends.length === 1) townMap.map.panInside(ends[0], { padding: [60, 60], animate: false });
-      else this.frame();
+      else this.#frame();
     } else if (hasNewRoute && !(isNewLink && framing.when === "never") && !townMap.shows(this.#points)) {
       // Someone who has zoomed in on a detail is left there. The wait is for a click that turns out to be double.
       const wantsWholeTrip = (isNewLink && framing.when === "ifHidden") || townMap.shows(ends);
-      if (wantsWholeTrip) this.#timer = setTimeout(() => this.frame(), DOUBLE_CLICK_MS);
+      if (wantsWholeTrip) this.#timer = setTimeout(() => this.#frame(), DOUBLE_CLICK_MS);
     }
   }
 
-  frame() {
+  #frame() {
     if (this.#points.length < 2) return;
-    this.townMap.frame(this.#points);
-    this.#framedAs = this.#viewpoint();
+    const { townMap } = this;
+    this.#framedAs = null; // framing may resize the map first
+    townMap.frame(this.#points);
+    this.#framedAs = { centre: townMap.map.getCenter(), zoom: townMap.map.getZoom() };
   }
 
-  #viewpoint() {
+  /** Whether the map is still where the page put it. Resizing keeps its centre, to within a pixel or two. */
+  #isFramed() {
     const { map } = this.townMap;
-    return `${map.getZoom()} ${map.getPixelBounds().min}`;
+    const framed = this.#framedAs;
+    return framed?.zoom === map.getZoom() && map.project(framed.centre).distanceTo(map.project(map.getCenter())) < 3;
   }
 }

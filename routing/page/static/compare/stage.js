@@ -98,7 +98,6 @@ export class Stage {
   /** @param {string} name */
   #layOut(name) {
     const { open, isWide } = TABS[name];
-    const wasFramed = this.camera.isFramed;
     for (const each of Object.keys(TABS)) {
       Object.assign(find(`#tab-${each}`), { ariaSelected: each === name, tabIndex: each === name ? 0 : -1 });
     }
@@ -106,7 +105,6 @@ export class Stage {
     find("#lesson").hidden = !open || Boolean(isWide);
     find("#under").hidden = find("#beside").hidden = !isWide;
     this.townMap.resize();
-    if (wasFramed) this.camera.frame();
   }
 
   /** @param {Route[]} routes */
