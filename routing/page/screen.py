@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Mapping
+from contextlib import suppress
 from typing import Any, ClassVar, TypeVar
 
 from routing.page import towns
@@ -85,14 +86,15 @@ class Screen(ABC):
         """The link's value for an option, or the option's default."""
         if name not in self.query:
             return option.default
-        text = self.query[name]
-        if (value := _parse(option, text)) is None:
+        try:
+            return _parse(name, option, self.query[name])
+        except RoutingError as error:
+            mend = str(error).rpartition("; ")[2]
             self.faults.append(
-                f"The link's {name.replace('_', ' ')} {quoted(text)} is not valid, so the default is used; "
-                f"give {_wanted(option)}."
+                f"The link's {name.replace('_', ' ')} {quoted(self.query[name])} is not valid, "
+                f"so the default is used; {mend}"
             )
             return option.default
-        return value
 
 
 def describe_option(name: str, option: Option, summary: str | None = None) -> dict[str, Any]:
@@ -104,13 +106,19 @@ def describe_option(name: str, option: Option, summary: str | None = None) -> di
         "default": option.default,
         "whenUnset": option.when_unset,
         "onlyOn": option.only_on,
-        "wanted": _wanted(option),
     }
     if option.choices is not None:
         return {**setting, "choices": {choice: _choice_title(option, choice) for choice in option.choices}}
     if option.value_type is bool:
         return {**setting, "choices": {"true": "On", "false": "Off"}}
-    return {**setting, "range": _form_range(option), "isWhole": option.value_type is int}
+    if option.value_type is str:
+        return setting
+    return {
+        **setting,
+        "range": _form_range(option),
+        "isWhole": option.value_type is int,
+        "wanted": _wanted(option),
+    }
 
 
 def _choice_title(option: Option, choice: str) -> str:
@@ -128,23 +136,21 @@ def _form_range(option: Option) -> tuple[Any, Any]:
 
 
 def _wanted(option: Option) -> str:
-    """The values that the page takes for an option, in words."""
-    if option.choices is not None:
-        return f"one of {', '.join(option.choices)}"
-    if option.value_type is bool:
-        return "true or false"
+    """The numbers that the page takes for an option, in words."""
     least, most = (f"{limit:,}".removesuffix(".0") for limit in _form_range(option))
     return f"a {'whole ' * (option.value_type is int)}number from {least} to {most}"
 
 
-def _parse(option: Option, text: str) -> Any:
-    if option.choices is not None:
-        return text if text in option.choices else None
+def _parse(name: str, option: Option, text: str) -> Any:
+    """The last clause of its error is the mend."""
+    if option.value_type is str:
+        return option.checked(name, text)
     if option.value_type is bool:
-        return _BOOLEANS.get(text.lower())
+        if text.lower() in _BOOLEANS:
+            return _BOOLEANS[text.lower()]
+        raise RoutingError("give true or false.")
     least, most = _form_range(option)
-    try:
-        value = option.value_type(text)
-    except ValueError:
-        return None
-    return value if least <= value <= most else None
+    with suppress(ValueError):
+        if least <= (value := option.value_type(text)) <= most:
+            return value
+    raise RoutingError(f"give {_wanted(option)}.")

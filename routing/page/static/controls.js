@@ -59,21 +59,9 @@ export class Segments {
  * @param {Setting} setting
  */
 export function settingField(page, setting) {
-  const { name, label, choices, range, whenUnset = "" } = setting;
+  const { name, label } = setting;
   const value = page.state.link[name] ?? String(setting.default ?? "");
-  const offered = Object.entries({ ...(setting.default === null && { "": whenUnset }), ...choices });
-  const input = range
-    ? html("input", {
-        type: "number",
-        min: range[0],
-        max: range[1],
-        step: setting.isWhole ? 1 : "any",
-        placeholder: whenUnset,
-      })
-    : html(
-        "select",
-        offered.map(([choice, title]) => html("option", { value: choice }, title)),
-      );
+  const input = fieldFor(setting);
   const fault = html("small.fault", { role: "alert" });
   const apply = () => {
     const isValid = input.checkValidity();
@@ -85,6 +73,19 @@ export function settingField(page, setting) {
   // Text that is no number leaves the value empty, and so may count as no change.
   input.onblur = () => input.validity.badInput && apply();
   return html("label.field", html("b", label), input, fault, html("small", prose(setting.summary)));
+}
+
+/** @param {Setting} setting */
+function fieldFor({ choices, range, isWhole, whenUnset = "", default: usual }) {
+  if (choices) {
+    const offered = Object.entries({ ...(usual === null && { "": whenUnset }), ...choices });
+    return html(
+      "select",
+      offered.map(([value, title]) => html("option", { value }, title)),
+    );
+  }
+  const limits = range && { type: "number", min: range[0], max: range[1], step: isWhole ? 1 : "any" };
+  return html("input", { placeholder: whenUnset, ...limits });
 }
 
 /**

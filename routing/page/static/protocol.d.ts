@@ -43,7 +43,7 @@ export interface News {
   placeKeys: string[];
 }
 
-/** A declared option. It has `choices` or a `range`. */
+/** A declared option. With neither `choices` nor a `range`, it is text, which the server checks. */
 export interface Setting {
   name: string;
   label: string;
