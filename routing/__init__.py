@@ -13,12 +13,14 @@ if TYPE_CHECKING:
     from routing.api.models import build_qubo, decode_routes
     from routing.network.load import load_network
     from routing.samplers.annealing import AnnealingSampler
+    from routing.samplers.chip.sampler import SimulatedChipSampler
 
 __version__ = "0.3.0"
 __all__ = [
     "AnnealingSampler",
     "NoRouteError",
     "RoutingError",
+    "SimulatedChipSampler",
     "build_qubo",
     "compare",
     "decode_routes",
@@ -28,6 +30,7 @@ __all__ = [
 # Imported on first use, so that `qroute --help` is quick and the bootstrap runs with nothing installed.
 _MODULES = {
     "AnnealingSampler": "routing.samplers.annealing",
+    "SimulatedChipSampler": "routing.samplers.chip.sampler",
     "build_qubo": "routing.api.models",
     "compare": "routing.api.compare",
     "decode_routes": "routing.api.models",

@@ -56,7 +56,7 @@ def _show_routes(result: Result, *, miles: bool) -> None:
     headings = ["", "Distance", "Travel time", "Solve time"]
     rows = words.table(result, miles=miles)
     if not result.trip.unit:  # the town's own costs, which are neither of those
-        routes = [result.annealed, result.dijkstra]
+        routes = words.named_routes(result).values()
         write = words.cost_format([route.cost for route in routes if route], unit="")
         headings.insert(1, "Cost")
         for row, route in zip(rows, routes, strict=True):

@@ -54,6 +54,9 @@ def route(
     model: Annotated[
         Path | None, _option(metavar="FILE", about="Write the largest model, as `qroute qubo` does.")
     ] = None,
+    reads_table: Annotated[
+        Path | None, _option(metavar="FILE", about="Write every read as a row of CSV.")
+    ] = None,
 ) -> int:
     """Find a route by annealing, and compare it with Dijkstra's.
 
@@ -67,12 +70,14 @@ def route(
         raise RoutingError("--model writes one solver's model; name one solver, or leave --model out.")
     check_choice("unit", units, ("km", "miles"))
     miles = units == "miles"
-    check_outputs([network], [map_file, geojson, gpx, model])
+    check_outputs([network], [map_file, geojson, gpx, model, reads_table])
     is_html_map = map_file is not None and not picture_format(map_file)  # only that replays the anneal
     trips = _plan(
         settings, network=network, mode=mode, columns=columns, origin=origin, destination=destination
     )
-    results, failures = _solve_each(trips, settings, miles=miles, record=is_html_map)
+    results, failures = _solve_each(
+        trips, settings, miles=miles, record=is_html_map, keep_reads=bool(reads_table)
+    )
 
     from routing.cli import results as output
     from routing.report import exports
@@ -89,13 +94,15 @@ def route(
         write_text(gpx, exports.gpx(*results))
     if model:
         write_text(model, exports.solved_model_json(results[0]))
+    if results and reads_table:
+        write_text(reads_table, _reads_csv(results))
     if failures:
         return 2
     return 0 if all(result.annealed for result in results) else 1
 
 
 @with_options(
-    ("weight", "turn_rules", "formulation", "method", "budget", "hops"),
+    ("weight", "turn_rules", "formulation", "method", "budget", "hops", "penalty"),
     method={"default": "paper", "summary": "`tuned` trims further and has a tight penalty."},
 )
 def qubo(
@@ -106,15 +113,12 @@ def qubo(
     mode: Mode = None,
     columns: Columns = None,
     given: dict[str, Any],
-    penalty: Annotated[float | None, _option(metavar="COST", about="In place of the method's.")] = None,
     out: Annotated[
         Path | None, _option("--out", "-o", metavar="FILE", about="Standard output by default.")
     ] = None,
 ) -> None:
     """Write a trip's model, with its labels, as JSON that dimod reads."""
     options = Options(**given)
-    if penalty is not None and not 0 < penalty < float("inf"):
-        raise RoutingError(f"The penalty is {penalty:g}; give a number above zero.")
     check_outputs([network], [out])
     [trip] = _plan(
         [options], network=network, mode=mode, columns=columns, origin=origin, destination=destination
@@ -127,7 +131,7 @@ def qubo(
     from routing.solve.search import first_model
 
     attempt, known_cost = first_model(trip, options)
-    text = model_json(trip, options, attempt, known_cost, penalty)
+    text = model_json(trip, options, attempt, known_cost)
     if out:
         write_text(out, text)
         say(f"Wrote a model of {attempt.formulation.size:,} variables to {out}.")
@@ -135,6 +139,15 @@ def qubo(
         print(text)
     if attempt.bound_outside < known_cost:
         say(f"Warning: {INEXACT_WARNING}")
+
+
+def _reads_csv(results: list["Result"]) -> str:
+    import pandas as pd
+
+    from routing.api.reads import reads_table
+
+    tables = [reads_table(result).assign(solver=result.options.solver_name) for result in results]
+    return str(pd.concat(tables).to_csv(index=False, lineterminator="\n"))
 
 
 def _write_map(path: Path, results: list["Result"], *, miles: bool) -> None:
@@ -173,7 +186,7 @@ def _plan(
 
 
 def _solve_each(
-    trips: list["Trip"], settings: list[Options], *, miles: bool, record: bool
+    trips: list["Trip"], settings: list[Options], *, miles: bool, record: bool, keep_reads: bool
 ) -> tuple[list["Result"], dict[str, str]]:
     """The results, and why each other solver gave none. Of several, one's failure does not cost the rest."""
     from routing.comparison.run import solve
@@ -192,7 +205,16 @@ def _solve_each(
                 continue
             progress = partial(show_progress, f"{options.solver_name}: " if len(settings) > 1 else "")
             try:
-                results.append(solve(trip, options, progress=progress, stop=interrupted, record=record))
+                results.append(
+                    solve(
+                        trip,
+                        options,
+                        progress=progress,
+                        stop=interrupted,
+                        record=record,
+                        keep_reads=keep_reads,
+                    )
+                )
             except RoutingError as error:
                 if len(settings) == 1:
                     raise

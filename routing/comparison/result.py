@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 
 from routing import __version__
-from routing.comparison.dijkstra import IMPLEMENTATION
+from routing.comparison.baseline import SAME_COST, algorithm_for, wrong_dijkstra_route
 from routing.comparison.route import Route, plain_id
 from routing.network.places.snap import Spot
 from routing.network.trip import Trip
@@ -16,7 +16,6 @@ from routing.solve.options import Options
 from routing.solve.trace import Attempt, Trace
 
 FORMAT_VERSION = 1
-SAME_COST = 1e-9  # relative; routes closer than this are equally short
 _ROUNDING = 1e-12  # equal routes can be summed in another order
 INEXACT_WARNING = "The trimming was not exact, so it may have lost the best route."
 _STAGES = ("extract", "build", "embed", "anneal", "decode", "prices")
@@ -45,20 +44,27 @@ class Result:
         self.status = "found" if annealed else "not_found"
         self.gap = _gap(annealed, dijkstra) if annealed else None
         # Shaved, so that rounding cannot lift it past the optimum.
-        self.lower_bound = trace.bound * (1 - 1e-11) if annealed and trace.bound >= 0 else None
+        self.lower_bound = (
+            trace.bound - 1e-11 * abs(trace.bound) if annealed and trace.bound > -math.inf else None
+        )
+        self.baseline_name, self.baseline_implementation = algorithm_for(trip)
 
     def __repr__(self) -> str:
-        return f"<Result {self.status}: annealed {self.annealed}, Dijkstra {self.dijkstra}>"
+        return f"<Result {self.status}: annealed {self.annealed}, {self.baseline_name} {self.dijkstra}>"
 
     @property
     def proved_gap(self) -> float | None:
         """The most by which the annealed route can exceed the best, known without Dijkstra."""
         if not self.annealed or self.lower_bound is None:
             return None
-        if not self.lower_bound:
-            return None if self.annealed.cost else 0.0
-        excess = self.annealed.cost / self.lower_bound - 1
+        if self.lower_bound <= 0 <= self.annealed.cost:  # the best cost may be as near zero as it likes
+            return 0.0 if self.lower_bound == self.annealed.cost else None
+        excess = (self.annealed.cost - self.lower_bound) / abs(self.lower_bound)
         return 0.0 if excess < SAME_COST else excess
+
+    @cached_property
+    def plain_dijkstra(self) -> Route | None:
+        return wrong_dijkstra_route(self.trip, self.dijkstra)
 
     @property
     def is_best(self) -> bool:
@@ -77,7 +83,7 @@ class Result:
     @property
     def had_choice(self) -> bool:
         """Whether the route came out of a model that held others too; with no route, whether any model did."""
-        cost = self.trace.cost * (1 + SAME_COST)
+        cost = self.trace.cost + SAME_COST * abs(self.trace.cost)
         return any(attempt.piece.has_choice and attempt.best_cost <= cost for attempt in self.trace.attempts)
 
     @property
@@ -134,7 +140,15 @@ class Result:
             )
         if options.hops and self.largest:
             warnings.append(
-                f"The annealer was held to routes of {self.largest.formulation.hop_limit}; Dijkstra was not."
+                f"The annealer was held to routes of {self.largest.formulation.hop_limit}; "
+                f"{self.baseline_name} was not."
+            )
+        if trip.has_negative_costs:
+            wrong = self.plain_dijkstra
+            costs = wrong and f"{wrong.cost:,.6g} against {self.dijkstra.cost:,.6g}"
+            verdict = f"gives a dearer route, at {costs}" if wrong else "happens to be right here"
+            warnings.append(
+                f"Some costs are negative, so the baseline is Bellman-Ford. Dijkstra's {verdict}."
             )
         if trip.two_way:
             ours, theirs = (len(route.wrong_way) if route else 0 for route in (self.annealed, self.dijkstra))
@@ -147,7 +161,7 @@ class Result:
             warnings += self.annealed.rule_warnings("The route")
         else:
             warnings += self.annealed.rule_warnings("The annealed route") if self.annealed else []
-            warnings += self.dijkstra.rule_warnings("Dijkstra's route")
+            warnings += self.dijkstra.rule_warnings(f"{self.baseline_name}'s route")
         if options.weight == "time" and (share := (self.annealed or self.dijkstra).assumed_share):
             warnings.append(f"Speeds are assumed, not posted, on {max(share, 0.01):.0%} of the route.")
         return warnings
@@ -192,7 +206,9 @@ class Result:
             "origin": self._end(self.trip.origin),
             "destination": self._end(self.trip.destination),
             "annealed": self.annealed and self.annealed.to_dict(),
-            "dijkstra": {**self.dijkstra.to_dict(), "implementation": IMPLEMENTATION},
+            "dijkstra": {**self.dijkstra.to_dict(), "implementation": self.baseline_implementation},
+            "baseline": self.baseline_name,
+            "plain_dijkstra": self.plain_dijkstra and self.plain_dijkstra.to_dict(),
             "gap": self.gap,
             "lower_bound": self.lower_bound,
             "proved_gap": self.proved_gap,

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from routing.comparison.dijkstra import dijkstra
+from routing.comparison.baseline import best_route
 from routing.comparison.result import Result
 from routing.comparison.route import Route
 from routing.network.formats.graphs import town_from_records
@@ -23,10 +23,17 @@ from routing.solve.estimate import describe_estimate, trip_seconds
 from routing.solve.options import Options
 from routing.solve.search import search
 from routing.solve.trace import Progress, Trace
+from routing.support.errors import RoutingError
 
 
 def plan(town: Town, origin: Any, destination: Any, options: Options) -> Trip:
-    return plan_trip(town, origin, destination, options, two_way=options.formulation_entry.two_way)
+    two_way = options.formulation_entry.two_way
+    if two_way and town.has_negative_costs(options.weight):
+        raise RoutingError(
+            f"The {options.formulation} model cannot hold the negative costs of {town.name}, as a street that it may "
+            f"take both ways would be a negative cycle; choose the {DEFAULT_FORMULATION} model."
+        )
+    return plan_trip(town, origin, destination, options, two_way=two_way)
 
 
 def solve(
@@ -36,12 +43,13 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
     record: bool = False,
+    keep_reads: bool = False,
 ) -> Result:
-    """`record` keeps samples for a replay."""
+    """`record` keeps some samples for a replay, and `keep_reads` keeps them all."""
     is_automatic = options.has_automatic_formulation
     if options.seed is None:
         options = replace(options, seed=secrets.randbelow(2**31))
-    trace = Trace(progress, stop, record=record)
+    trace = Trace(progress, stop, record=record, keep_reads=keep_reads)
     if trip.source == trip.target:
         nowhere = Route(trip, np.zeros(0, np.int64), 0.0)
         return Result(trip, options, trace, nowhere, nowhere)
@@ -70,7 +78,7 @@ def solve(
         options,
         trace,
         annealed=annealed,
-        dijkstra=Route(trip, *dijkstra(trip, at_most=trace.cost)),
+        dijkstra=best_route(trip, at_most=trace.cost),
         budget=trace.budget,
         chip=chip,
     )

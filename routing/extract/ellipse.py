@@ -32,7 +32,10 @@ class Ellipses:
         self.trip = trip
         self._source, self._target = trip.xy[trip.source], trip.xy[trip.target]
         self.straight = math.dist(self._source, self._target)
-        self.rate = trip.least_rate * (1 - 1e-9)
+        # No part of a route costs less than `floor`, plus `rate` for each metre of its straight line. With negative
+        # costs that is true only of a floor so low that nothing is trimmed.
+        self.floor = float(np.minimum(trip.cost, 0.0).sum()) if trip.has_negative_costs else 0.0
+        self.rate = max(trip.least_rate, 0.0) * (1 - 1e-9)
         self.usual_rate = max(trip.town_arcs.usual_rate, self.rate)
 
     @cached_property
@@ -40,19 +43,19 @@ class Ellipses:
         """No route through each arc of the trip costs less."""
         trip = self.trip
         flight = distances(trip.xy, self._source)[trip.tail] + distances(trip.xy, self._target)[trip.head]
-        return trip.cost + self.rate * flight
+        return self.floor + trip.cost + self.rate * flight
 
     def arc_bounds(self, piece: Piece) -> Array:
         """No route between a piece's own ends that takes each arc costs less."""
         from_source, to_target = (distances(piece.xy, piece.xy[end]) for end in (piece.source, piece.target))
-        return piece.cost + self.rate * (from_source[piece.tail] + to_target[piece.head])
+        return self.floor + piece.cost + self.rate * (from_source[piece.tail] + to_target[piece.head])
 
     def near(self, stretch: Array, arcs: Array) -> Array:
         """Those of the arcs that a cheaper way round this stretch of a route might take."""
         trip, chosen = self.trip, np.zeros(len(self.trip.cost), bool)
         ends, limit = (
             (int(trip.tail[stretch[0]]), int(trip.head[stretch[-1]])),
-            trip.cost[stretch].sum() * (1 + 1e-9),
+            (trip.cost[stretch].sum() - self.floor) * (1 + 1e-9),
         )
         _mark_within(trip.tail, trip.head, trip.cost, trip.xy, *ends, arcs, self.rate, float(limit), chosen)
         return np.flatnonzero(chosen)
@@ -67,7 +70,7 @@ class Ellipses:
 
     def guess(self, cut: Callable[[Array], Cut | None]) -> tuple[Cut, float]:
         """An ellipse that is likely to hold the best route, widened until it joins the ends; and its bound outside."""
-        limit = (self.straight + 200) * (0.6 * self.rate + 0.9 * self.usual_rate)
+        limit = math.inf if self.floor else (self.straight + 200) * (0.6 * self.rate + 0.9 * self.usual_rate)
         while True:
             chosen, outside = self._select(limit)
             if joined := cut(chosen):
@@ -76,7 +79,7 @@ class Ellipses:
 
     def _select(self, cost: float) -> tuple[Array, float]:
         """The arcs within an ellipse, and a bound on routes that leave it. Only a strip of the town is looked at."""
-        trip, limit = self.trip, cost * (1 + 1e-9)
+        trip, limit = self.trip, (cost - self.floor) * (1 + 1e-9)
         by_east, easts = trip.town.derived(("arcs by east", trip.graph_key), self._arcs_by_east)
         middle = (self._source[0] + self._target[0]) / 2
         reach = _STRIP * limit / (2 * self.rate) + 1 if self.rate else math.inf
@@ -86,7 +89,7 @@ class Ellipses:
         for arcs in (by_east[first:last], np.arange(len(easts), len(trip.cost))):
             graph = trip.tail, trip.head, trip.cost, trip.xy, trip.source, trip.target
             outside = min(outside, _mark_within(*graph, arcs, self.rate, limit, chosen))
-        return chosen, outside
+        return chosen, self.floor + outside
 
     def _arcs_by_east(self) -> tuple[Array, Array]:
         """The town's arcs in order of how far east they start, and how far that is."""

@@ -43,7 +43,7 @@ class Town:
     notes: Sequence[str] = field(default_factory=list)  # how the source was read; every result repeats them
     rules: Rules = field(default_factory=Rules)
     source_parts: Parts | None = None  # read `parts`; None if the source gave one name an edge, and no levels
-    own_cost: Array | None = None  # the user's cost of each edge, in any unit; zero or more
+    own_cost: Array | None = None  # the user's cost of each edge, in any unit; it may be negative
     own_cost_name: str = ""  # what the source calls it, such as "weight"
     # Those of "lanes" (one way), "capacity" (cars an hour), "b" and "power" that the source gave; NaN for a gap.
     traffic_values: Mapping[str, Array] = field(default_factory=dict)
@@ -75,6 +75,9 @@ class Town:
         if key not in self._derived:
             self._derived.setdefault(key, build())
         return self._derived[key]
+
+    def has_negative_costs(self, weight: str) -> bool:
+        return self.derived(("has negative costs", weight), lambda: bool((self.costs(weight) < 0).any()))
 
     def costs(self, weight: str) -> Array:
         """Each edge's cost under "length" or "time". The user's own costs stand in for lengths."""

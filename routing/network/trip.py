@@ -9,6 +9,7 @@ import numpy as np
 
 from routing.network.arcs import Arcs, cost_rates, town_arcs
 from routing.network.connectivity import core, islands, legal_core
+from routing.network.cycles import refuse_negative_cycles
 from routing.network.ends import Ends, Stretch, same_spot
 from routing.network.options import TripOptions
 from routing.network.places.snap import Spot, locate, spots_near
@@ -56,6 +57,10 @@ class Trip:
     def graph_key(self) -> Hashable:
         """Equal for the trips of a town that share `town_arcs`."""
         return self.weight, self.two_way, self.obeys_rules and self.town.rules.limit_routes
+
+    @property
+    def has_negative_costs(self) -> bool:
+        return self.town.has_negative_costs(self.weight)
 
     @property
     def unit(self) -> str:
@@ -118,6 +123,8 @@ class Trip:
 
 def plan_trip(town: Town, origin: Any, destination: Any, options: TripOptions, *, two_way: bool) -> Trip:
     """Snap both ends, and raise NoRouteError unless a legal route joins them."""
+    if town.has_negative_costs(options.weight):
+        refuse_negative_cycles(town, options.weight)
     obeys_rules = options.turn_rules and not two_way
     arcs = town_arcs(town, options.weight, two_way=two_way, obey=obeys_rules and town.rules.limit_routes)
     start, end = locate(town, origin, "origin"), locate(town, destination, "destination")

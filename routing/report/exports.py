@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from routing import __version__
+from routing.comparison.baseline import algorithm_for
 from routing.comparison.result import FORMAT_VERSION, Result
 from routing.comparison.route import Route, plain_id
 from routing.network.town import CREDIT
@@ -34,13 +35,13 @@ def route_features(results: Sequence[Result]) -> list[dict[str, Any]]:
             "type": "Feature",
             "geometry": {"type": "LineString", "coordinates": route.line()[:, ::-1].round(7).tolist()},
             "properties": {
-                "route": "dijkstra" if solver == "dijkstra" else "annealed",
+                "route": role,
                 "solver": solver,
                 "weight": results[0].options.weight,
                 **{key: value for key, value in route.to_dict().items() if key != "nodes"},
             },
         }
-        for solver, route in _routes(results)
+        for role, solver, route in _routes(results)
     ]
 
 
@@ -72,9 +73,9 @@ def gpx(*results: Result) -> str:
     for name, spot in (("Origin", trip.origin), ("Destination", trip.destination)):
         waypoint = add(root, "wpt", lat=f"{spot.point[0]:.7f}", lon=f"{spot.point[1]:.7f}")
         add(waypoint, "name", spot.label or name)
-    for solver, route in _routes(results):
+    for role, solver, route in _routes(results):
         track = add(root, "trk")
-        add(track, "name", "Dijkstra" if solver == "dijkstra" else f"Annealed ({solver})")
+        add(track, "name", f"Annealed ({solver})" if role == "annealed" else solver.title())
         add(track, "desc", ", ".join(street["name"] for street in route.streets() if street["name"]))
         segment = add(track, "trkseg")
         for lat, lon in route.line().tolist():
@@ -83,9 +84,14 @@ def gpx(*results: Result) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
 
 
-def _routes(results: Sequence[Result]) -> list[tuple[str, Route]]:
-    annealed = [(result.options.solver_name, result.annealed) for result in results if result.annealed]
-    return annealed + [("dijkstra", baseline.route) for baseline in table.baselines_of(results)]
+def _routes(results: Sequence[Result]) -> list[tuple[str, str, Route]]:
+    """Each route's role, whose it is, and the route."""
+    routes = [("annealed", each.options.solver_name, each.annealed) for each in results if each.annealed]
+    for baseline in table.baselines_of(results):
+        routes.append(("dijkstra", algorithm_for(baseline.trip).name.lower(), baseline.route))
+    if wrong := results[0].plain_dijkstra:
+        routes.append(("plain_dijkstra", "dijkstra", wrong))
+    return routes
 
 
 def merged_warnings(results: Sequence[Result]) -> list[str]:
@@ -105,9 +111,7 @@ def solved_model_json(result: Result) -> str:
     return model_json(result.trip, result.options, attempt, attempt.best_cost)
 
 
-def model_json(
-    trip: Trip, options: Options, attempt: Attempt, known_cost: float, penalty: float | None = None
-) -> str:
+def model_json(trip: Trip, options: Options, attempt: Attempt, known_cost: float) -> str:
     """A piece's model, without prices, so that its lowest state is its best route, in dimod's format."""
     piece = attempt.piece
     formulation = attempt.formulation
@@ -115,8 +119,10 @@ def model_json(
     def name(junction: int) -> Any:
         return plain_id(trip.node_label(junction))
 
-    if penalty is None:
-        is_tight = options.is_tuned and 0 < known_cost < np.inf and not options.hops
+    if (penalty := options.penalty_for(formulation)) is None:
+        is_tight = (
+            options.is_tuned and 0 < known_cost < np.inf and not (options.hops or trip.has_negative_costs)
+        )
         penalty = _TIGHT * known_cost if is_tight else formulation.paper_penalty()
     names = [name(junction) for junction in piece.junctions.tolist()]
     labels = formulation.labels([json.dumps(each) if isinstance(each, list) else each for each in names])

@@ -6,7 +6,6 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from routing.comparison.dijkstra import IMPLEMENTATION
 from routing.comparison.result import SAME_COST, Result
 from routing.comparison.route import Route
 from routing.network.places.snap import Spot
@@ -16,6 +15,7 @@ from routing.solve.trace import Progress
 CostFormat = Callable[[float], str]
 
 NOTHING = "–"
+WRONG_DIJKSTRA = "Dijkstra, wrong here"
 _MILE, _FOOT = 1609.344, 0.3048
 _MOST_DECIMALS = 6
 # For each unit of cost: a route that costs more, one that costs the same, and the one that costs least.
@@ -54,7 +54,7 @@ def cost(value: float, unit: str, *, miles: bool = False) -> str:
 
 def cost_format(costs: Collection[float], unit: str, *, miles: bool = False) -> CostFormat:
     """A way to write costs that stand side by side, fine enough that no two different ones look alike."""
-    gaps = [high - low for low, high in pairwise(sorted(costs)) if high - low > SAME_COST * low]
+    gaps = [high - low for low, high in pairwise(sorted(costs)) if high - low > SAME_COST * abs(low)]
     least_gap = min(gaps, default=math.inf)
     usual_step = {"m": _MILE / 100 if miles else 10.0, "s": 1.0, "": 0.01}[unit]
     is_in_hours = unit == "s" and max(costs, default=0) >= 3599.5
@@ -89,6 +89,8 @@ def title(options: Options) -> str:
     differences = [
         not options.is_tuned and "paper's method",
         options.formulation != usual.formulation and f"{options.formulation} model",
+        options.penalty
+        and f"penalty {options.penalty if isinstance(options.penalty, str) else number(options.penalty)}",
         options.budget and f"budget of {options.budget:,}",
     ]
     listed = ", ".join(each for each in differences if each)
@@ -106,15 +108,15 @@ def what_ran(result: Result) -> str:
 def verdict(result: Result) -> str:
     if result.annealed is None or result.gap is None:
         return "The annealer found no route"
-    unit = result.trip.unit
+    unit, baseline = result.trip.unit, result.baseline_name
     signs = ", ignoring one-way signs" if result.trip.two_way else ""
     if not (result.is_best or result.dijkstra.cost):
-        return f"{_COMPARATIVES[unit][0].capitalize()} than Dijkstra's route, which costs nothing{signs}"
+        return f"{_COMPARATIVES[unit][0].capitalize()} than {baseline}'s route, which costs nothing{signs}"
     if not result.is_best:
-        return f"{percent(result.gap)} {_COMPARATIVES[unit][0]} than Dijkstra's route{signs}"
+        return f"{percent(result.gap)} {_COMPARATIVES[unit][0]} than {baseline}'s route{signs}"
     if result.annealed.stretches == result.dijkstra.stretches:
-        return f"Same route as Dijkstra{signs}"
-    return f"Another route, {equal_word(unit)} as Dijkstra's{signs}"
+        return f"Same route as {baseline}{signs}"
+    return f"Another route, {equal_word(unit)} as {baseline}'s{signs}"
 
 
 def proof(result: Result) -> str | None:
@@ -123,7 +125,7 @@ def proof(result: Result) -> str | None:
         return None
     best = best_word(result.trip.unit)
     claim = f"within {percent(result.proved_gap)} of the {best}" if result.proved_gap else f"the {best}"
-    return f"Proved {claim}, with no help from Dijkstra."
+    return f"Proved {claim}, with no help from {result.baseline_name}."
 
 
 def times(ratio: float) -> str:
@@ -134,7 +136,7 @@ def speed(result: Result) -> str | None:
     if not (result.annealed and result.annealed.seconds and result.dijkstra.seconds):
         return None
     ratio = result.annealed.seconds / result.dijkstra.seconds
-    return f"The annealer took {times(ratio)} as long as Dijkstra ({IMPLEMENTATION}'s)."
+    return f"The annealer took {times(ratio)} as long as {result.baseline_name} ({result.baseline_implementation}'s)."
 
 
 def work(result: Result) -> str:
@@ -187,9 +189,14 @@ def details(result: Result) -> list[str]:
     return [line for line in (what_ran(result), work(result), proof(result), chip(result), by_stage) if line]
 
 
+def named_routes(result: Result) -> dict[str, Route | None]:
+    wrong = {WRONG_DIJKSTRA: result.plain_dijkstra} if result.plain_dijkstra else {}
+    return {"Annealed": result.annealed, result.baseline_name: result.dijkstra, **wrong}
+
+
 def table(result: Result, *, miles: bool = False) -> list[list[str]]:
     """Distance, travel time and solve time, for the annealer and for Dijkstra."""
-    routes = {"Annealed": result.annealed, "Dijkstra": result.dijkstra}
+    routes = named_routes(result)
     unit = result.trip.unit
     formats: dict[str, CostFormat] = {"m": partial(distance, miles=miles), "s": duration}
     formats[unit] = cost_format([route.cost for route in routes.values() if route], unit, miles=miles)

@@ -86,6 +86,9 @@ def entry_for(sampler: Any) -> SolverEntry:
     ocean = sys.modules.get("dwave.system")  # if it is not loaded, this is none of its samplers
     if ocean and isinstance(sampler, ocean.DWaveSampler):
         return SOLVERS["qpu"]
+    ours = sys.modules.get("routing.samplers.chip.sampler")
+    if ours and isinstance(sampler, ours.SimulatedChipSampler):
+        return SOLVERS["qpu-sim"]
     if hybrid_inside(sampler) is not None:
         return _CALLERS_HYBRID
     return CALLERS_SAMPLER if qpu_inside(sampler) is None else _CALLERS_CHIP

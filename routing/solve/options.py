@@ -1,15 +1,42 @@
 """Every option of a comparison: the trip's, the sampler's, and those of the search, which are declared here."""
 
+import math
+import re
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 from routing.network.options import TripOptions
 from routing.qubo.catalog import CHIP_FORMULATION, DEFAULT_FORMULATION, FORMULATIONS, FormulationEntry
 from routing.samplers.options import SamplerOptions
-from routing.support.errors import RoutingError
+from routing.support.errors import RoutingError, quoted
 from routing.support.options import Option, declarations, declare
 
+if TYPE_CHECKING:
+    from routing.qubo.formulation import Formulation
+
 METHODS = {"tuned": "Tuned", "paper": "As in the paper"}
+
+
+class _PenaltyOption(Option):
+    """A number, or a multiple of the paper's penalty, which is kept as text such as "0.5x"."""
+
+    @property
+    def value_type(self) -> type:
+        return str
+
+    def checked(self, name: str, value: Any) -> Any:
+        if value is None:
+            return None
+        text = re.sub(r"\s", "", str(value).lower()) if isinstance(value, str | Real) else ""
+        number, multiples = re.subn(r"^[x×]|([x×*]?paper|[x×])$", "", text)
+        with suppress(ValueError):
+            if 0 < (size := float(number or text.replace("paper", "1"))) < math.inf:
+                return f"{size!r}".removesuffix(".0") + "x" if multiples else size
+        raise RoutingError(
+            f"The penalty is {quoted(value)}; give a number above zero, or a multiple of the paper's such as 0.5x."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +86,15 @@ class Options(SamplerOptions, TripOptions):
         )
     )
 
+    penalty: float | str | None = declare(
+        _PenaltyOption(
+            label="Penalty",
+            summary="A cost, or a multiple of the paper's such as 0.5x. Every model keeps it.",
+            metavar="COST|Nx",
+            form_range=(1e-6, 1e12),
+        )
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.formulation is None:
@@ -81,6 +117,12 @@ class Options(SamplerOptions, TripOptions):
     @property
     def is_tuned(self) -> bool:
         return self.method == "tuned"
+
+    def penalty_for(self, formulation: "Formulation") -> float | None:
+        """The user's penalty for a model, in the units of the costs."""
+        if isinstance(self.penalty, str):
+            return float(self.penalty.removesuffix("x")) * formulation.paper_penalty()
+        return self.penalty
 
     def to_dict(self) -> dict[str, Any]:
         return {**{name: getattr(self, name) for name in OPTIONS}, "solver": self.solver_name}

@@ -45,6 +45,7 @@ class State:
         self.surveyed_to = -math.inf  # every route that costs less than this lay in one piece
         self.runners_up: list[RunnersUp] = []  # of each piece of the last round
         self.winners: list[Array] = []  # each piece's best route, latest last
+        self._best_routes: list[Array] = []
         self._fixed_hops = fixed_hops
         self._ellipse: tuple[float, Cut] | None = None
 
@@ -86,6 +87,14 @@ class State:
         span = stretches.between(self.trip, self.route, *piece.ends)
         return math.inf if span is None else float(self.trip.cost[self.route[span]].sum())
 
+    def cost_outside(self, piece: Piece) -> float:
+        """What the latest best route to pass both ends of a piece pays before the one and after the other."""
+        trip = self.trip
+        for route in self._best_routes[::-1] if piece.ends != (trip.source, trip.target) else ():
+            if span := stretches.between(trip, route, *piece.ends):
+                return float(trip.cost[route].sum() - trip.cost[route[span]].sum())
+        return 0.0
+
     def update(self, findings: Sequence[Finding], rounds_left: float) -> None:
         """Takes in a round. Each stretch that was improved goes into the route, the greatest gain first."""
         self.runners_up, self.rounds_left = [], rounds_left
@@ -122,3 +131,4 @@ class State:
         attempt.best_cost = min(attempt.best_cost, cost)
         if cost + _ROUNDING * abs(cost) < self.cost:
             self.route, self.cost, self.found_in = route, cost, attempt
+            self._best_routes.append(route)

@@ -5,7 +5,8 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -121,12 +122,23 @@ class Finding(NamedTuple):
     def cost(self) -> float:
         return self.costs.min().item()
 
-    def sampled_model(self) -> Sampled:
+    def model_maker(self) -> Callable[[], Sampled]:
         attempt = self.attempt
         assert attempt.model is not None
-        if self.sampled:
-            return self.sampled()
-        return Sampled(attempt.formulation, attempt.model, np.arange(len(attempt.piece.tail)))
+        return self.sampled or partial(
+            Sampled, attempt.formulation, attempt.model, np.arange(len(attempt.piece.tail))
+        )
+
+
+class KeptReads(NamedTuple):
+    """One round of one piece. The `costs` are those of whole routes."""
+
+    attempt: Attempt
+    round: int
+    samples: Samples
+    costs: Array
+    sampled: Callable[[], Sampled]
+    embedding: "Embedding | None"
 
 
 class Improvement(NamedTuple):
@@ -142,6 +154,7 @@ class Trace:
         stop: Callable[[], bool] | None = None,
         *,
         record: bool = False,
+        keep_reads: bool = False,
     ) -> None:
         self.route: Array | None = None  # the trip's arcs
         self.cost = math.inf
@@ -159,6 +172,10 @@ class Trace:
         self.stopped: str | None = None  # "time_limit", "interrupted", "qpu_time", "embedding" or "solver"
         self.warnings: list[str] = []
         self.record = record
+        self.kept: list[KeptReads] | None = [] if keep_reads else None
+        self._tallies: list[
+            tuple[Array, float, Array]
+        ] = []  # reads' costs in a piece, the rest's cost, and counts
         self._solver: Solver | None = None
         self._progress, self._stop = progress, stop
         self._snapshot_round = -1
@@ -177,8 +194,8 @@ class Trace:
         return time.perf_counter() - self._started
 
     @property
-    def keeps_samples(self) -> bool:
-        return self.record
+    def keeps_models(self) -> bool:
+        return self.record or self.kept is not None
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:
@@ -253,6 +270,7 @@ class Trace:
             self.improvements.append(Improvement(len(self.rounds), state.found_in, state.route))
         for finding in findings:
             self._count(finding)
+            self._keep(finding, state.cost_outside(finding.attempt.piece))
         if self.record and (is_better or self._is_time_for_frame()):
             self.frames += [frame for finding in findings for frame in _frames(finding, len(self.rounds))]
 
@@ -274,6 +292,22 @@ class Trace:
         self.reads += sum(occurrences)
         self.valid_reads += sum(compress(occurrences, (finding.costs < math.inf).tolist()))
 
+    def _keep(self, finding: Finding, cost_outside: float) -> None:
+        samples = finding.samples
+        self._tallies.append((finding.costs, cost_outside, samples.counts))
+        if self.kept is not None:
+            samples = replace(
+                samples, states=samples.states.copy(), snapshots=()
+            )  # a warm anneal goes on in place
+            costs, embedding = finding.costs + cost_outside, finding.job.embedding
+            self.kept.append(
+                KeptReads(finding.attempt, len(self.rounds), samples, costs, finding.model_maker(), embedding)
+            )
+
+    def reads_costing(self, at_most: float) -> int:
+        """How many reads held a route this cheap. A read of a stretch counts with the best route's other parts."""
+        return sum(int(counts[costs + outside <= at_most].sum()) for costs, outside, counts in self._tallies)
+
     def _is_time_for_frame(self) -> bool:
         """Every early round, and later ones ever more sparsely."""
         done = len(self.rounds)
@@ -283,7 +317,7 @@ class Trace:
 def _frames(finding: Finding, round_number: int) -> Iterator[Frame]:
     """The read with the cheapest route, as it cooled and as it ended."""
     samples, attempt = finding.samples, finding.attempt
-    formulation, model, arcs = finding.sampled_model()
+    formulation, model, arcs = finding.model_maker()()
     is_read = samples.counts > 0
     shown = int(finding.costs[is_read].argmin())
     for stage, states in enumerate([*samples.snapshots, samples.states]):

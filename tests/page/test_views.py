@@ -110,9 +110,7 @@ def test_dijkstras_search_spreads_beside_the_papers_anneal_as_it_cools(visitor):
     expect(visitor.app.locator("#main-map output")).to_contain_text("cooling")
     early = visitor.painted("picture", "#beside")
     visitor.field("Replay").press("End")
-    expect(visitor.app.locator("#main-map output")).to_have_text(
-        re.compile("The best route of all is")
-    )
+    expect(visitor.app.locator("#main-map output")).to_have_text(re.compile("The best route of all is"))
     expect(visitor.app.locator("#beside output")).to_have_text(
         f"{len(settled)} of {len(settled)} junctions settled"
     )

@@ -82,7 +82,11 @@ def town_from_records(
         convert = positions.to_degrees(name, crs)
     points, shape = (np.ascontiguousarray(convert(each)[:, ::-1]) for each in (xy, shape))
 
-    own_cost = _amounts(name, edges, cost_key, "a cost of zero or more", cost_cell) if cost_key else None
+    own_cost = (
+        _amounts(name, edges, cost_key, "a finite cost", cost_cell, least=-_LARGEST_COST)
+        if cost_key
+        else None
+    )
     own_cost_name = cost_key or ""
     length_notes: list[str] = []
     if any("length" in data for _, _, data in edges):
@@ -163,11 +167,17 @@ def _position(name: str, node: Hashable, data: Attributes) -> tuple[float, float
 
 
 def _amounts(
-    name: str, edges: Sequence[Edge], key: str, wanted: str, cell_of: Callable[[Attributes], Cell] | None
+    name: str,
+    edges: Sequence[Edge],
+    key: str,
+    wanted: str,
+    cell_of: Callable[[Attributes], Cell] | None,
+    *,
+    least: float = 0.0,
 ) -> Array:
-    """Every source's lengths and costs pass through here, so a negative or infinite one is refused here alone."""
+    """Every source's lengths and costs pass through here, so one that is out of range is refused here alone."""
     amounts = np.array([as_number(data.get(key)) for _, _, data in edges])
-    if (bad := np.flatnonzero(~((amounts >= 0) & (amounts <= _LARGEST_COST)))).size:
+    if (bad := np.flatnonzero(~((amounts >= least) & (amounts <= _LARGEST_COST)))).size:
         tail, head, data = edges[bad[0]]
         ends = f"from {quoted(tail)} to {quoted(head)}"
         subject = f"The edge {ends} of {name}"

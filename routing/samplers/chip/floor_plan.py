@@ -12,6 +12,7 @@ from routing.support.model import Model
 
 _QUBITS_PER_VARIABLE, _QUBITS_PER_LINK = 0.9, 0.27  # with some to spare, or the chains cannot settle
 _SMOOTHING_STEPS = 3
+_MOST_GUESSING_STEPS = 200
 
 
 def qubits_needed(model: Model, links: Array) -> Array:
@@ -23,14 +24,26 @@ def qubits_needed(model: Model, links: Array) -> Array:
 
 def in_unit_square(model: Model, positions: Array, needs: Array) -> Array:
     """The variables spread evenly over a square, with neighbours still near each other. Its x is their long axis."""
-    size = len(positions)
     centred = positions - positions.mean(axis=0)
-    places = centred @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
+    return _smoothed(
+        model, centred @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1], needs, _SMOOTHING_STEPS
+    )
+
+
+def guessed_positions(model: Model) -> Array:
+    """For a model with no map. From anywhere, enough smoothing draws neighbours together."""
+    size = len(model.linear)
+    steps = min(size, _MOST_GUESSING_STEPS)
+    return size * _smoothed(model, np.random.default_rng(0).random((size, 2)), np.ones(size), steps)
+
+
+def _smoothed(model: Model, places: Array, needs: Array, steps: int) -> Array:
+    """Each step moves every variable to the middle of its neighbours, and then spreads them all out again."""
     ends, others = np.append(model.rows, model.columns), np.append(model.columns, model.rows)
-    degree = np.bincount(ends, minlength=size)[:, None]
-    for _ in range(_SMOOTHING_STEPS):
+    degree = np.bincount(ends, minlength=len(places))[:, None]
+    for _ in range(steps):
         places = _spread_evenly(places, needs)
-        sums = np.column_stack([np.bincount(ends, along[others], size) for along in places.T])
+        sums = np.column_stack([np.bincount(ends, along[others], len(places)) for along in places.T])
         places = (places + sums) / (1 + degree)
     return _spread_evenly(places, needs)
 

@@ -5,6 +5,7 @@ again beside its neighbours, and make shared qubits ever dearer until none is sh
 final place, so it looks only at the qubits around it. That fills a chip in the time that minorminer takes to start.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -94,6 +95,13 @@ def grow_chains(
         if (done - last_gain) * fewest > _PATIENCE:
             break
     return None
+
+
+@cache
+def load_kernel() -> None:
+    """Grows two chains on two qubits, so that compiling counts against no trip's time."""
+    pair, _ = links_of(2, np.array([0]), np.array([1]))
+    grow_chains(pair, np.eye(2), pair, np.ones(2), np.arange(2), np.random.default_rng(0))
 
 
 @compiled

@@ -4,9 +4,12 @@ It is classical. It shows what chains and noise do to a model, and nothing about
 """
 
 from collections.abc import Callable
+from copy import copy
 from functools import cache
+from typing import NamedTuple
 
 import dimod
+import networkx as nx
 import numpy as np
 
 from routing.samplers.annealing import AnnealingSampler
@@ -32,8 +35,25 @@ _LIMITS = {
 }
 
 
+class Physics(NamedTuple):
+    bias_noise: float
+    coupling_noise: float
+    final_beta: float
+
+
 class SimulatedChip(Chip):
     simulated = True
+
+    def __init__(self, name: str, graph: nx.Graph, topology: str) -> None:
+        super().__init__(name, graph, {**_LIMITS, "topology": {"type": topology}})
+        self._physics = Physics(BIAS_NOISE, COUPLING_NOISE, FINAL_BETAS[topology])
+
+    def with_physics(self, physics: Physics) -> "SimulatedChip":
+        """It shares the arrays that describe the layout, which are slow to make."""
+        _ = self.places
+        other = copy(self)
+        other._physics = physics
+        return other
 
     def job_seconds(self, qubits: int, reads: int, anneal_time: float) -> float:
         return cost.job_seconds(reads, anneal_time, self.topology)
@@ -49,13 +69,13 @@ class SimulatedChip(Chip):
     ) -> Answer:
         rng, qubits = np.random.default_rng(seed), list(problem.variables)
         biases, (rows, columns, couplings), *_ = problem.to_numpy_vectors(qubits)
-        biases = biases + rng.normal(0, BIAS_NOISE, len(biases))
-        couplings = couplings + rng.normal(0, COUPLING_NOISE, len(couplings))
+        biases = biases + rng.normal(0, self._physics.bias_noise, len(biases))
+        couplings = couplings + rng.normal(0, self._physics.coupling_noise, len(couplings))
         noisy = dimod.BQM.from_numpy_vectors(
             biases, (rows, columns, couplings), 0, dimod.SPIN, variable_order=qubits
         )
         sweeps = max(2, round(anneal_time * SWEEPS_PER_MICROSECOND))
-        betas = _FIRST_BETA, FINAL_BETAS[self.topology]
+        betas = min(_FIRST_BETA, self._physics.final_beta), self._physics.final_beta
         samples = AnnealingSampler().sample(
             noisy, reads, sweeps, betas, seed, num_snapshots=snapshots, interrupt_function=must_stop
         )
@@ -69,6 +89,4 @@ def simulated_chip(topology: str) -> SimulatedChip:
 
     size = {"pegasus": 16, "zephyr": 12}[topology]
     graph = getattr(dwave.graphs, f"{topology}_graph")(size)
-    return SimulatedChip(
-        f"simulated {topology.title()} {size}", graph, {**_LIMITS, "topology": {"type": topology}}
-    )
+    return SimulatedChip(f"simulated {topology.title()} {size}", graph, topology)

@@ -8,6 +8,8 @@ import numpy as np
 
 from routing.samplers.chip.chip import Chip
 from routing.samplers.chip.embedding import Embedding, Load, embed
+from routing.samplers.chip.floor_plan import guessed_positions
+from routing.samplers.chip.growing import load_kernel
 from routing.samplers.chip.leap import LeapChip
 from routing.samplers.chip.problem import Placed, lay_out, links_wanted
 from routing.samplers.chip.simulated import simulated_chip
@@ -25,7 +27,12 @@ def on_leap(options: SamplerOptions, must_stop: Callable[[], bool]) -> Solver:
 
 
 def on_simulated_chip(options: SamplerOptions, must_stop: Callable[[], bool]) -> Solver:
-    return ChipSolver(simulated_chip(options.topology or "pegasus"), options, must_stop)
+    if isinstance(options.solver, str):
+        return ChipSolver(simulated_chip(options.topology or "pegasus"), options, must_stop)
+    chip = options.solver._chip  # a caller's own SimulatedChipSampler
+    if options.topology not in (None, chip.topology):
+        raise SolverError(f"The sampler is not a {options.topology} chip; leave the topology out.")
+    return ChipSolver(chip, options, must_stop)
 
 
 class ChipSolver(Solver):
@@ -45,6 +52,7 @@ class ChipSolver(Solver):
                 f"An anneal time of {self.anneal_time:g} µs is outside the range of {self.chip.name}; "
                 f"give {shortest:g} to {longest:g} µs."
             )
+        load_kernel()
         self._chains_read = self._chains_broken = 0
         self._largest = np.zeros((0, 0), np.int64)  # the chains' lengths in each copy of the largest model
 
@@ -151,8 +159,7 @@ class ChipSolver(Solver):
 def _load_of(job: Job) -> Load:
     variables = job.free_variables
     model = job.present_model.among(variables)
-    # With no map to go by, variables that are numbered alike are taken to be near each other.
-    positions = job.positions()[variables] if job.positions else np.column_stack((variables, variables % 2))
+    positions = job.positions()[variables] if job.positions else guessed_positions(model)
     links = links_wanted(model) if job.anneal.couplings_are_costs else np.ones(len(model.values))
     return Load(model, positions, links, job.anneal.most_copies)
 

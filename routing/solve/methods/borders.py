@@ -32,7 +32,8 @@ _STREETS_ROUND_A_BREAK = 3
 _ON_CPU = Anneal(reads=64, sweeps=2000, couplings_are_costs=True)
 _ON_CHIP = replace(_ON_CPU, reads=32, most_copies=4)
 _SWEEPS_PER_BLOCK = 30  # a small model needs fewer than the most
-_HOTTEST, _COLDEST = 2.0, 0.004  # in penalties
+_HOTTEST = 2.0  # in penalties
+_COLDEST = 0.008  # in median streets
 _HOTTEST_IN_OUTLINES = 0.3  # so that the block with the longest outline can flip when the anneal starts
 
 # While it is hot, a border prefers a district with many ways through, and it may freeze there. The same toll on
@@ -98,17 +99,22 @@ class _BorderTask(FreshTask):
         self._blocks = blocks = cast(Blocks, attempt.formulation)
         self._cheapest_broken: tuple[float, Array] | None = None
         piece = attempt.piece
-        street = typical(piece.cost)
+        street = typical(np.abs(piece.cost))
         parts, firsts = expand_each(method.state.trip, piece, blocks.drawing.street_arcs[:, 0])
         raises = np.maximum.reduceat(method.raises[parts], firsts).astype(int)
-        attempt.penalty = penalty = _PENALTY_IN_MEDIAN_STREETS * street
-        self._penalties = penalty * _PENALTY_GROWTH ** (raises + (repeats % _MOST_REPEATS) / 2)
+        if penalty := method.options.penalty_for(blocks):
+            self._penalties, self._repeats = np.full(len(raises), penalty), _MOST_REPEATS
+        else:
+            penalty = _PENALTY_IN_MEDIAN_STREETS * street
+            self._penalties = penalty * _PENALTY_GROWTH ** (raises + (repeats % _MOST_REPEATS) / 2)
+        attempt.penalty = penalty
         attempt.model = given = blocks.build(self._penalties)
         if toll:
             given = blocks.build(self._penalties * (1 + toll), piece.cost + toll * street)
         given = given.divided(penalty)
+        hottest, coldest = _hottest(given), _COLDEST * street / penalty
         sweeps = min(method.anneal.sweeps, _SWEEPS_PER_BLOCK * (blocks.size + 1))
-        anneal = replace(method.anneal, sweeps=sweeps, temperatures=(_hottest(given), _COLDEST))
+        anneal = replace(method.anneal, sweeps=sweeps, temperatures=(hottest, coldest))
         super().__init__(attempt, given, anneal, method.trace)
 
     def follow_ups(self) -> Sequence[Task]:

@@ -27,7 +27,7 @@ class PapersMethod(Method):
 
     def tasks(self, choice: Choice) -> Sequence[Task]:
         [attempt] = self.attempts(choice)
-        attempt.penalty = attempt.formulation.paper_penalty()
+        attempt.penalty = self.options.penalty_for(attempt.formulation) or attempt.formulation.paper_penalty()
         attempt.model = attempt.formulation.build(attempt.penalty)
         # A chip's chain strength is in penalties.
         given = attempt.model.divided(attempt.penalty) if self.capacity.qubits else attempt.model
@@ -44,18 +44,19 @@ class TightPenalty(Method):
         return plans.ONE_PIECE if self.options.hops else plans.SMALL_PIECES
 
     def tasks(self, choice: Choice) -> Sequence[Task]:
-        return [task for attempt in self.attempts(choice) for task in self._tasks_of(attempt)]
+        return [self._task(attempt) for attempt in self.attempts(choice)]
 
-    def _tasks_of(self, attempt: Attempt) -> list[Task]:
+    def _task(self, attempt: Attempt) -> Task:
         formulation, piece, tuning = attempt.formulation, attempt.piece, attempt.formulation.tuning
         costs, shared_cost = self._without_shared_cost(attempt)
         dearest_route = np.sort(costs)[1 - (formulation.hops or piece.count) :].sum()
         known_cost = self.state.known_cost if self.state.route is None else self.state.cost_between(piece)
         at_stake = max(min(known_cost - shared_cost, dearest_route), 1e-3 * abs(shared_cost)) or 1.0
+        at_stake -= 2 * np.minimum(costs, 0.0).min()  # what a broken state could gain by taking an arc twice
         anneal = Anneal(tuning.reads, tuning.sweeps, tuning.temperatures, most_copies=_MOST_COPIES)
-        penalty = tuning.penalty_share * at_stake
+        penalty = self.options.penalty_for(formulation) or tuning.penalty_share * at_stake
         attempt.penalty, attempt.model = penalty, formulation.build(penalty, costs).shifted(shared_cost)
-        return [_FixedPenaltyTask(attempt, attempt.model.divided(penalty), anneal, self.trace)]
+        return _FixedPenaltyTask(attempt, attempt.model.divided(penalty), anneal, self.trace)
 
     def _without_shared_cost(self, attempt: Attempt) -> tuple[Array, float]:
         """The arcs' costs less a part that every route pays, and that part."""

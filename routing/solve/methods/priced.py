@@ -57,16 +57,20 @@ class PricedTask(Task):
         straight = math.dist(piece.xy[piece.source], piece.xy[piece.target])
         rate = ellipses.rate + _USUAL_RATE_SHARE * (ellipses.usual_rate - ellipses.rate)
         first_prices = rate * slope(piece)
-        self.penalty = Penalty(schedule, piece.cost)
-        if attempt.is_around_walk and method.state.rounds_left < _ROUNDS_TO_SETTLE:
-            self.penalty.value = max(self.penalty.value, method.state.known_cost - rate * straight)
+        is_urgent = attempt.is_around_walk and method.state.rounds_left < _ROUNDS_TO_SETTLE
+        self.penalty = Penalty(
+            schedule,
+            piece.cost,
+            fixed=method.options.penalty_for(attempt.formulation),
+            least=method.state.known_cost - rate * straight if is_urgent else 0.0,
+        )
         self.prices = Prices(piece, first_prices, momentum=schedule.momentum, averaging=schedule.averaging)
         self._gain = Gain(schedule.top_gain)
         self._resistances = street_resistances(piece)
         self._arc_bounds = ellipses.arc_bounds(piece)
         self._known_cost = method.state.cost_between(piece)
         self._best_cost = self._slack = self._narrowed_at = math.inf
-        self._bound = ellipses.rate * straight  # that of the plainest prices
+        self._bound = ellipses.floor + ellipses.rate * straight  # that of the plainest prices
         self._is_done = False
         self._junctions = piece.junctions
         self._times_on = np.zeros(len(piece.tail) if schedule.union_every else 0)
@@ -81,7 +85,7 @@ class PricedTask(Task):
         cost, route, job = costs.min().item(), None, self.job
         if cost < self._best_cost:
             self._best_cost, route = cost, self._arcs[arcs]
-        sampled = self._sampled() if trace.keeps_samples else None
+        sampled = self._sampled() if trace.keeps_models else None
         decoded = time.perf_counter()
 
         self._note_better_route()

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from routing.solve.pricing.schedules import PriceSchedule
 from routing.support.arrays import Array, typical
 
@@ -9,12 +11,18 @@ _HOLD_FACTORS = (1, 6, 20)  # how much longer each descent holds a penalty
 
 
 class Penalty:
-    def __init__(self, schedule: PriceSchedule, costs: Array) -> None:
-        """`costs` are the arcs'."""
+    def __init__(
+        self, schedule: PriceSchedule, costs: Array, *, fixed: float | None = None, least: float = 0.0
+    ) -> None:
+        """`costs` are the arcs'. It starts from no less than `least`.
+
+        A `fixed` penalty never changes. The stages still pass, since they say when to stop.
+        """
+        self._fixed = fixed
         self._schedule = schedule
-        self._arc_cost = arc_cost = typical(costs)
-        self._top = float(costs.sum()) + 100 * arc_cost
-        self.value = schedule.first_penalty * arc_cost
+        self._arc_cost = arc_cost = typical(np.abs(costs))
+        self._top = float(np.abs(costs).sum()) + 100 * arc_cost
+        self._value = max(schedule.first_penalty * arc_cost, least)
         self._rounds = 0  # since it last fell
         self._rounds_with_route = 0
         self._drifting_rounds = 0  # in a row
@@ -23,9 +31,13 @@ class Penalty:
         self._descent = 0
 
     @property
+    def value(self) -> float:
+        return self._fixed or self._value
+
+    @property
     def is_spent(self) -> bool:
         """Whether it is too small to matter."""
-        return self.value < self._schedule.last_penalty * self._arc_cost
+        return self._value < self._schedule.last_penalty * self._arc_cost
 
     def seek(self, *, drop: float, rounds_agree: bool) -> None:
         """After a round, while no read has held a route. `drop` is the price at the source less that at the target.
@@ -38,15 +50,15 @@ class Penalty:
         self._highest_drop = max(self._highest_drop, drop)
         if is_drifting:
             growth = schedule.growth + schedule.acceleration * self._drifting_rounds
-            self.value = min(self._top, self.value * growth)
+            self._value = min(self._top, self._value * growth)
             self._drifting_rounds += 1
             return
         self._drifting_rounds = 0
         self._rounds += 1
         if self._rounds > schedule.wavering_rounds * (1 + self._resets / 2):
             self._fall()
-            if self.value < schedule.reset_below * self._arc_cost:
-                self.value = schedule.reset_to * self._arc_cost
+            if self._value < schedule.reset_below * self._arc_cost:
+                self._value = schedule.reset_to * self._arc_cost
                 self._resets += 1
 
     def descend(self, *, has_route: bool, slack: float, arcs_on: float, is_loose: bool) -> None:
@@ -54,16 +66,16 @@ class Penalty:
         schedule, factor = self._schedule, _HOLD_FACTORS[self._descent]
         self._rounds += 1
         self._rounds_with_route += has_route
-        is_tight = slack < schedule.tight_slack * self.value * arcs_on
+        is_tight = slack < schedule.tight_slack * self._value * arcs_on
         wanted = schedule.hold if is_tight else schedule.patience + 1
         # Lowered while no read holds a route, the penalty would soon be too small to move the prices.
         if self._rounds_with_route >= factor * wanted or self._rounds > factor * schedule.stall:
             self._fall()
         if self.is_spent and is_loose and schedule.repeats and self._descent + 1 < len(_HOLD_FACTORS):
-            self.value = schedule.first_penalty * self._arc_cost
+            self._value = schedule.first_penalty * self._arc_cost
             self._descent += 1
 
     def _fall(self) -> None:
         self._rounds = self._rounds_with_route = 0
         self._highest_drop = -math.inf
-        self.value *= self._schedule.shrink
+        self._value *= self._schedule.shrink

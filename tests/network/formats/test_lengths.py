@@ -86,9 +86,9 @@ def test_numbers_with_marks_for_thousands(edge_list, separator, cells, costs):
     assert edge_list("cost", cells, separator, columns="direction=forward").own_cost.tolist() == costs
 
 
-@pytest.mark.parametrize("bad", [-2, math.inf, -math.inf])
+@pytest.mark.parametrize("bad", [math.inf, -math.inf])
 @pytest.mark.parametrize("heading", ["cost", "weight"])
-def test_a_negative_or_infinite_cost_is_refused_by_its_edge(edge_list, load, heading, bad):
+def test_an_infinite_cost_is_refused_by_its_edge(edge_list, load, heading, bad):
     costs, named = [6, 5, bad, 3], {"columns": f"cost={heading}"}
     for source in (
         lambda: edge_list(heading, costs),
