@@ -8,7 +8,9 @@ from typing import Any
 import folium
 
 from routing.comparison.result import Result
+from routing.comparison.route import Route
 from routing.network.options import WEIGHTS
+from routing.network.town import Town
 from routing.report import assets, replays, scene, table, words
 
 
@@ -83,16 +85,13 @@ def _data(results: Sequence[Result], colours: Sequence[str], *, miles: bool) -> 
     shared = table.shared_warnings(results)
     rows: list[dict[str, Any]] = []
     for baseline in baselines:
+        colour = scene.baseline_colour(baseline.trip)
         rows.append(
-            {
-                "title": baseline.title,
-                "colour": scene.baseline_colour(baseline.trip),
-                "figures": figures.baseline_figures(baseline),
-                "route": scene.route(town, baseline.route),
-                "notes": [],
-                "warnings": [],
-            }
+            _classical_row(town, baseline.title, colour, figures.baseline_figures(baseline), baseline.route)
         )
+        if wrong := baseline.wrong_route:
+            cells = figures.wrong_figures(baseline, wrong)
+            rows.append(_classical_row(town, words.WRONG_DIJKSTRA, scene.WRONG_DIJKSTRA_COLOUR, cells, wrong))
         rows += [
             {
                 "title": words.title(result.options),
@@ -120,3 +119,8 @@ def _data(results: Sequence[Result], colours: Sequence[str], *, miles: bool) -> 
         "warnings": shared,
         "rules": table.rules(baselines),
     }
+
+
+def _classical_row(town: Town, title: str, colour: str, figures: list[str], route: Route) -> dict[str, Any]:
+    drawn = scene.route(town, route)
+    return {"title": title, "colour": colour, "figures": figures, "route": drawn, "notes": [], "warnings": []}

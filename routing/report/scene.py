@@ -17,6 +17,7 @@ from routing.support.arrays import Array
 # After Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 DIJKSTRA_COLOUR = "#1673c4"
 TWO_WAY_DIJKSTRA_COLOUR = "#56b4e9"
+WRONG_DIJKSTRA_COLOUR = "#f01e2c"
 # A colour for each row that the page offers, by its name there. The first few are the most distinct.
 _ROW_COLOURS = {
     "sa": "#e69f00",
@@ -38,6 +39,7 @@ _ROW_COLOURS = {
     "sa:undirected": "#62c42e",
     "sa:hop": "#b3750a",
     "sa:hop-exact": "#cdbb1f",
+    "sa:paper:0.1x": "#0b6e75",
 }
 _USUAL_ROWS = 4  # at the head of that table; other rows borrow their colours last
 _TICKS = 1e6  # to a degree
@@ -49,6 +51,7 @@ def row_name(options: Options) -> str:
     differences = [
         options.formulation != usual.formulation and options.formulation,
         not options.is_tuned and options.method,
+        options.penalty and str(options.penalty),
         options.budget and str(options.budget),
     ]
     return ":".join([options.solver_name, *(each for each in differences if each)])

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from routing.comparison.dijkstra import IMPLEMENTATION
+from routing.comparison.baseline import Algorithm, algorithm_for, wrong_dijkstra_route
 from routing.comparison.result import Result
 from routing.comparison.route import Route
 from routing.network.trip import Trip
@@ -22,14 +23,23 @@ _STOPS = {
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    """Dijkstra's route. A model that cannot hold one-way signs is given another trip, so it has its own."""
+    """The best route. A model that cannot hold one-way signs is given another trip, so it has its own."""
 
     trip: Trip
     route: Route
 
     @property
+    def algorithm(self) -> Algorithm:
+        return algorithm_for(self.trip)
+
+    @property
     def title(self) -> str:
-        return "Dijkstra, ignoring one-way signs" if self.trip.two_way else "Dijkstra"
+        return f"{self.algorithm.name}, ignoring one-way signs" if self.trip.two_way else self.algorithm.name
+
+    @cached_property
+    def wrong_route(self) -> Route | None:
+        """Dijkstra's, if negative costs lead it astray."""
+        return wrong_dijkstra_route(self.trip, self.route)
 
 
 def baselines_of(results: Sequence[Result]) -> list[Baseline]:
@@ -43,6 +53,7 @@ class Table:
     def __init__(self, baselines: Sequence[Baseline], results: Sequence[Result], *, miles: bool) -> None:
         trip = baselines[0].trip
         routes = [*(each.route for each in baselines), *(each.annealed for each in results)]
+        routes += [each.wrong_route for each in baselines]
         self._cost = words.cost_format([route.cost for route in routes if route], trip.unit, miles=miles)
         cost_heading = {"m": "Distance", "s": "Travel time"}.get(trip.unit, "Cost")
         self.headings = ["Solver", cost_heading, "Gap", "Solve time", "Size"]
@@ -54,6 +65,11 @@ class Table:
             words.solve_time(baseline.route.seconds),
             words.count(len(baseline.trip.town.ids), "junction"),
         ]
+
+    def wrong_figures(self, baseline: Baseline, wrong: Route) -> list[str]:
+        excess = (wrong.cost - baseline.route.cost) / (abs(baseline.route.cost) or wrong.gross_cost)
+        *_, size = self.baseline_figures(baseline)
+        return [self._cost(wrong.cost), _excess(excess), words.solve_time(wrong.seconds), size]
 
     def result_figures(self, result: Result) -> list[str]:
         route = result.annealed
@@ -72,6 +88,8 @@ def comparison_table(results: Sequence[Result], *, miles: bool = False) -> tuple
     rows = []
     for baseline in baselines:
         rows.append([baseline.title, *table.baseline_figures(baseline)])
+        if wrong := baseline.wrong_route:
+            rows.append([words.WRONG_DIJKSTRA, *table.wrong_figures(baseline, wrong)])
         rows += [
             [words.title(result.options), *table.result_figures(result)]
             for result in results
@@ -149,7 +167,8 @@ def speed(baselines: Sequence[Baseline], results: Sequence[Result]) -> str | Non
     if not ratios:
         return None
     subject = "It" if len(results) == 1 else "The quickest"
-    return f"{subject} took {words.times(min(ratios))} as long as {IMPLEMENTATION}'s Dijkstra."
+    name, implementation = baselines[0].algorithm
+    return f"{subject} took {words.times(min(ratios))} as long as {implementation}'s {name}."
 
 
 def _gap(result: Result) -> str:
@@ -158,10 +177,14 @@ def _gap(result: Result) -> str:
     if reason := without_credit(result):
         return reason
     if not result.is_best:
-        excess = words.percent(result.gap)
-        return excess if excess.startswith("under") else f"+{excess}"
+        return _excess(result.gap)
     is_same = result.annealed.stretches == result.dijkstra.stretches
     return "same route" if is_same else words.equal_word(result.trip.unit)
+
+
+def _excess(share: float) -> str:
+    written = words.percent(share)
+    return written if written.startswith("under") else f"+{written}"
 
 
 def _size(result: Result) -> str:

@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 from routing.page.compare.stories import STORIES
 from tests.page.browser import served
 from tests.page.streets import ENDLESS, ENDS, GRAPH, TRIP
+from tests.solve.test_negative_costs import DIJKSTRAS_TRAP, small
 from tests.towns import grid
 
 
@@ -166,11 +167,16 @@ def test_the_undirected_model_stands_under_its_own_dijkstra(visitor, tmp_path):
     expect(visitor.app.locator("#sign-key")).to_contain_text("Wrong way")
 
 
-def upload(visitor, graph, folder):
+def upload(visitor, graph, folder, columns=""):
     nx.write_graphml(graph, folder / "made.graphml")
     visitor.press("Add a town")
     visitor.field("Files").set_input_files(folder / "made.graphml")
+    if columns:
+        visitor.app.get_by_text("Name its columns").click()
+        visitor.field("Columns").fill(columns)
     visitor.press("Open")
+    expect(visitor.app.get_by_role("dialog")).to_have_count(0)
+    visitor.settled()
     expect(visitor.field("Town").locator("option:checked")).to_contain_text("made.graphml")
 
 
@@ -217,3 +223,25 @@ def test_streamlit_run_opens_on_a_solved_example_with_the_qpu_greyed_out(visit, 
         visitor.press("Close")
         visitor.press("The paper")
         expect(paper).to_have_attribute("data-is-seen", "true")  # so it was not loaded afresh
+
+
+def test_with_negative_costs_the_baseline_is_named_and_dijkstras_wrong_route_has_a_row(
+    visitor, visit, tmp_path
+):
+    upload(visitor, small(*DIJKSTRAS_TRAP), tmp_path, columns="cost=cost")
+    visitor.open(f"?town={visitor.link['town']}&from=node:1&to=node:3&solvers=sa,sa:undirected").settled()
+    titles = ["Bellman-Ford", "Dijkstra, wrong here", "Simulated annealing"]
+    expect(visitor.app.locator("#rows b")).to_have_text([*titles, "Simulated annealing (undirected model)"])
+    assert visitor.figures("dijkstra")[0] == "2.00"
+    assert visitor.figures("plain-dijkstra")[:2] == ["5.00", "+150.0%"]
+    expect(visitor.row("sa:undirected")).to_contain_text("cannot hold the negative costs")
+    expect(visitor.view("Energies")).to_contain_text("Bellman-Ford's cost")
+    visitor.view("Replay")
+    expect(visitor.app.locator("#beside output")).to_contain_text("no spreading front")
+    streets = visitor.view("Streets")
+    visitor.field("Solver shown").select_option("plain-dijkstra")
+    expect(streets).to_contain_text("13 Road")
+    visitor.download("Offline map").save_as(tmp_path / "map.html")
+    saved = visit((tmp_path / "map.html").as_uri())
+    expect(saved.app.locator(".entry b")).to_have_text(titles)
+    expect(saved.app.locator(".route")).to_have_count(3)

@@ -15,7 +15,9 @@ SCROLLED = """[...document.querySelectorAll("*"), ...parent.document.querySelect
 
 def test_every_solver_and_its_result_are_in_view_at_once(visitor):
     visitor.open(ENDS + "&solvers=sa,qpu-sim,sa:paper,quench,neal&budget=40").settled()
-    for element in visitor.app.locator("#headline, #rows b, #rows .figures, #again, #main-map .pin circle").all():
+    for element in visitor.app.locator(
+        "#headline, #rows b, #rows .figures, #again, #main-map .pin circle"
+    ).all():
         assert visitor.is_on_top(element)
     assert visitor.app.evaluate("document.documentElement.scrollHeight") == 720
 

@@ -17,7 +17,22 @@ from routing.page.faults import FullError
 from routing.page.visits import Visit
 from tests.page.streets import GRAPH
 
-_VALUES = ["", "0", "-1", "7", "1e999", "nan", "true", "paper", "hop", "sa,sa:hop:3", "qpu:0", "²", "miles"]
+_VALUES = [
+    "",
+    "0",
+    "-1",
+    "7",
+    "1e999",
+    "nan",
+    "true",
+    "paper",
+    "hop",
+    "sa,sa:hop:3",
+    "qpu:0",
+    "²",
+    "miles",
+    "0.5x",
+]
 
 
 def compare(visit, turn=0, **query):
@@ -66,7 +81,7 @@ def test_every_choice_on_the_menu_is_a_row_of_its_own():
 def test_rows_that_would_run_the_same_are_one_and_a_bad_budget_is_named():
     news = compare(Visit(), solvers="sa,sa:tuned,sa:directed,quench:0")
     assert [row["id"] for row in news["rows"]] == ["dijkstra", "sa"]
-    assert "'0' is not a method, a model, or a budget" in news["faults"][0]
+    assert "'0' is not a method, a model, a budget" in news["faults"][0]
     assert "two rows are “Simulated annealing”" in news["faults"][1]
 
 

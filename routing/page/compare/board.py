@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from routing.comparison.dijkstra import IMPLEMENTATION
 from routing.comparison.result import Result
 from routing.comparison.route import Route
 from routing.comparison.run import load_kernels
@@ -25,7 +24,8 @@ from routing.support.errors import NoRouteError
 if TYPE_CHECKING:
     from routing.page.compare.comparison import Comparison
 
-_ABOUT_DIJKSTRA = f"Classical and always right. This is {IMPLEMENTATION}'s."
+_WRONG_ID = "plain-dijkstra"
+_ABOUT_WRONG = "It takes a junction as settled too soon, as some costs are negative."
 _ABOUT_TWO_WAY = "The undirected model cannot hold signs, so this is its match."
 
 
@@ -59,7 +59,7 @@ def describe(comparison: "Comparison", known: Collection[str]) -> dict[str, Any]
     results = list(finished.values())
     figures = table.Table(baselines, results, miles=comparison.miles) if baselines else None
     warnings = _shared_warnings(comparison, results)
-    routes = [*(each.route for each in baselines), *(each.annealed for each in results)]
+    routes = [*classical_routes(baselines).values(), *(each.annealed for each in results)]
     drawn = [_drawn(town, route) for route in routes if route]
     trip = baselines[0].trip if baselines else None
     spots = [trip.origin, trip.destination] if trip else comparison.journey.spots
@@ -78,6 +78,16 @@ def describe(comparison: "Comparison", known: Collection[str]) -> dict[str, Any]
         "bestWord": trip and words.best_word(trip.unit),
         "fileStem": comparison.file_stem(),
     }
+
+
+def classical_routes(baselines: list[Baseline]) -> dict[str, Route]:
+    """By the ids of their rows."""
+    routes = {}
+    for baseline in baselines:
+        routes[baseline_id(baseline)] = baseline.route
+        if baseline.wrong_route:
+            routes[_WRONG_ID] = baseline.wrong_route
+    return routes
 
 
 def baseline_id(baseline: Baseline) -> str:
@@ -109,7 +119,8 @@ def _headline(comparison: "Comparison", finished: dict[Row, Result]) -> dict[str
     if len(whole) < len(results) or any(job.state == State.STOPPED for job in pending):
         return {"headline": "Stopped", "detail": _so_far(whole) or "“Run again” starts afresh."}
     if not results:
-        return {"headline": "Dijkstra's route", "detail": "No annealer has a result to set beside it."}
+        name = comparison.baselines[0].algorithm.name
+        return {"headline": f"{name}'s route", "detail": "No annealer has a result to set beside it."}
     return {"headline": table.headline(results), "detail": table.speed(comparison.baselines, results)}
 
 
@@ -145,17 +156,7 @@ def _rows(
     rows: list[dict[str, Any]] = []
     colour_of = colours(comparison)
     for baseline in comparison.baselines:
-        rows.append(
-            {
-                "id": baseline_id(baseline),
-                "title": baseline.title,
-                "about": _ABOUT_TWO_WAY if baseline.trip.two_way else _ABOUT_DIJKSTRA,
-                "colour": scene.baseline_colour(baseline.trip),
-                "isBaseline": True,
-                "figures": figures.baseline_figures(baseline),
-                "route": _drawn(comparison.town, baseline.route).key,
-            }
-        )
+        rows += _classical_rows(baseline, figures)
         for row in comparison.rows:
             if (row.baseline or comparison.baselines[0]) is not baseline:
                 continue
@@ -178,6 +179,34 @@ def _rows(
                 }
             )
     return rows
+
+
+def _classical_rows(baseline: Baseline, figures: table.Table) -> list[dict[str, Any]]:
+    trip = baseline.trip
+    about = f"Classical and always right. This is {baseline.algorithm.implementation}'s."
+    best = {
+        "id": baseline_id(baseline),
+        "title": baseline.title,
+        "about": _ABOUT_TWO_WAY if trip.two_way else about,
+        "colour": scene.baseline_colour(trip),
+        "isBaseline": True,
+        "figures": figures.baseline_figures(baseline),
+        "route": _drawn(trip.town, baseline.route).key,
+    }
+    if not (wrong := baseline.wrong_route):
+        return [best]
+    astray = {
+        "id": _WRONG_ID,
+        "baseline": best["id"],
+        "title": words.WRONG_DIJKSTRA,
+        "about": _ABOUT_WRONG,
+        "colour": scene.WRONG_DIJKSTRA_COLOUR,
+        "isBaseline": True,
+        "isBest": False,
+        "figures": figures.wrong_figures(baseline, wrong),
+        "route": _drawn(trip.town, wrong).key,
+    }
+    return [best, astray]
 
 
 def _work(result: Result) -> str | None:

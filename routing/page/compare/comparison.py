@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from routing.comparison.result import Result
-from routing.comparison.route import Route
 from routing.comparison.run import solve
 from routing.page import paid
 from routing.page.compare import board, entries, lessons, menus
@@ -84,19 +83,19 @@ class Comparison(Screen):
     def piece_lesson(self, asked: Asked) -> dict[str, Any]:
         return lessons.of_piece(self._result(asked), int(asked["piece"]))
 
-    def search_replay(self, asked: Asked) -> dict[str, Any]:
-        """Dijkstra's search of the trip that a row solved."""
-        return replays.search(self._result(asked).trip)
+    def search_replay(self, asked: Asked) -> dict[str, Any] | None:
+        """Dijkstra's search of the trip that a row solved; None where negative costs rule that search out."""
+        trip = self._result(asked).trip
+        return None if trip.has_negative_costs else replays.search(trip)
 
     def directions(self, asked: Asked) -> dict[str, Any]:
         """A row's route, street by street."""
         miles = self.miles
-        route: Route | None
-        if baseline := {board.baseline_id(each): each for each in self.baselines}.get(asked["row"]):
-            trip, route = baseline.trip, baseline.route
-        else:
-            result = self._result(asked)
-            trip, route = result.trip, result.annealed
+        baselines = {board.baseline_id(each): each for each in self.baselines}
+        check_choice("baseline", asked["baseline"], baselines)
+        baseline = baselines[asked["baseline"]]
+        route = board.classical_routes([baseline]).get(asked["row"]) or self._result(asked).annealed
+        trip = baseline.trip
         return {
             "ends": [words.place(spot, miles=miles) for spot in (trip.origin, trip.destination)],
             "streets": words.street_rows(route, miles=miles) if route else [],
@@ -144,7 +143,9 @@ class Comparison(Screen):
             return
         try:
             baseline = self.journey.baseline(options)
-        except RoutingError:  # the comparison's own fault says why
+        except RoutingError as error:
+            if not self.fault:  # which would say why already
+                self.rows.append(Row(entry, options, fault=str(error)))
             return
         if baseline not in self.baselines:
             self.baselines.append(baseline)

@@ -1,5 +1,6 @@
 """The rows that a visitor can add. A link names each by a solver and what differs, such as `sa:hop:paper`."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -45,8 +46,12 @@ def overrides(entry: str) -> dict[str, Any]:
             fixed["formulation"] = word
         elif word.isascii() and word.isdecimal() and len(word) < 8 and int(word):
             fixed["budget"] = int(word)
+        elif re.fullmatch(r"[\d.]+x", word, re.A):
+            fixed["penalty"] = OPTIONS["penalty"].checked("penalty", word)
         else:
-            raise RoutingError(f"{quoted(word)} is not a method, a model, or a budget from 1 to 9,999,999.")
+            raise RoutingError(
+                f"{quoted(word)} is not a method, a model, a budget from 1 to 9,999,999, or a penalty such as 0.5x."
+            )
     return fixed
 
 
@@ -63,7 +68,9 @@ def options_of(entry: str, settings: Mapping[str, Any]) -> Options:
 def about(options: Options) -> str:
     description = options.solver_entry.description
     line = _ABOUT.get(options.solver_name, f"{description[0].upper()}{description[1:]}.")
-    return line if options.is_tuned or options.solver_name != "sa" else _ABOUT_PAPER
+    if options.is_tuned or options.solver_name != "sa":
+        return line
+    return "One model with a fixed penalty, never retuned." if options.penalty else _ABOUT_PAPER
 
 
 def menu() -> list[Choice]:
@@ -73,6 +80,9 @@ def menu() -> list[Choice]:
         choices.append(Choice(group, name, solver.title, about(Options(solver=name))))
     paper = "The paper's method"
     choices.append(Choice(paper, "sa:paper", "On this CPU", _ABOUT_PAPER))
+    choices.append(
+        Choice(paper, "sa:paper:0.1x", "With a tenth of its penalty", "Settings takes any other penalty.")
+    )
     choices.append(
         Choice(paper, "qpu-sim:paper", "On the simulated chip", "The same, cut down until it fits.")
     )

@@ -6,7 +6,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from routing.comparison.dijkstra import dijkstra
+from routing.comparison.baseline import best_route
 from routing.comparison.route import Route
 from routing.comparison.run import plan
 from routing.network.options import TripOptions
@@ -60,6 +60,6 @@ class Journey:
 def _best_route(trip: Trip) -> Route:
     if trip.source == trip.target:
         return Route(trip, np.zeros(0, np.int64), 0.0)
+    first = best_route(trip)
     # The search that is timed is told where to stop, as every result's is; SciPy's would cover the whole town.
-    arcs, _ = dijkstra(trip)
-    return Route(trip, *dijkstra(trip, at_most=float(trip.cost[arcs].sum())))
+    return first if trip.has_negative_costs else best_route(trip, at_most=first.cost)

@@ -32,10 +32,11 @@ def of_solve(result: Result, *, miles: bool) -> dict[str, Any]:
         "firstPiece": result.largest.number if result.largest else 0,
         "isSimulated": result.chip and result.chip["simulated"],
         "stages": words.stages(result),
+        "baselineName": result.baseline_name,
         "unit": result.trip.unit,
         "dijkstraCost": result.dijkstra.cost,
         "rounds": [
-            [at + 1, _finite(trace.rounds[at].best_cost), _finite(trace.rounds[at].bound)]
+            [at + 1, _finite(trace.rounds[at].best_cost), _shown_bound(result, trace.rounds[at].bound)]
             for at in rounds.astype(int).tolist()
         ],
     }
@@ -189,10 +190,10 @@ def _about_energies(
     if best is None:
         sentences.append("In this piece, a route is only one stretch of the trip.")
     elif energies.min() < best - 1e-6 * abs(best):
-        sentences.append("An energy below Dijkstra's cost is that of a broken read, and is no route's cost.")
-    if best and not is_tuned:
+        sentences.append("An energy below the dashed line is that of a broken read, and is no route's cost.")
+    if best and best > 0 and not is_tuned:
         sentences.append(
-            f"Each break costs the penalty, here {words.times(attempt.penalty / best)} Dijkstra's cost."
+            f"Each break costs the penalty, here {words.times(attempt.penalty / best)} the least cost of a route."
         )
     if attempt.route is not None and valid.any():
         route_cost = float(attempt.piece.cost[attempt.route].sum())
@@ -237,6 +238,11 @@ def _about_chip(used: dict[str, Any], copies: Sequence[Sequence[Sized]]) -> list
         f"and {used['chain_break_fraction']:.1%} of chains broke."
     )
     return [piece, whole]
+
+
+def _shown_bound(result: Result, bound: float) -> float | None:
+    """One below zero says nothing, unless costs can be negative."""
+    return _finite(bound) if bound >= 0 or result.trip.has_negative_costs else None
 
 
 def _finite(value: float) -> float | None:

@@ -42,6 +42,7 @@ export function addTownDialog(page) {
     try {
       const { town, outcome } = await ask(action, asked);
       dialog.element.close();
+      columns.value = files.value = ""; // they were of that file alone
       page.openTown(town);
       page.set({ adding: { status: "", isBusy: false }, notice: outcome });
     } catch (error) {

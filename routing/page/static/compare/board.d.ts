@@ -70,6 +70,7 @@ export interface SolveLesson extends Anneal {
   isSimulated: boolean | null;
   stages: string;
   unit: "m" | "s" | "";
+  baselineName: string;
   dijkstraCost: number;
   /** Each round, the best cost so far, and the lower bound. Null is not known yet. */
   rounds: [number, number | null, number | null][];

@@ -9,7 +9,7 @@ import { subjectsOf } from "page/compare/tabs.js";
 /** @import { Catalog, ComparePage, CompareState, Row } from "page/compare/board" */
 
 const FILES = [
-  ["GeoJSON", "route.geojson", "Its route and Dijkstra's, for a GIS."],
+  ["GeoJSON", "route.geojson", "Its route and the classical one, for a GIS."],
   ["GPX", "route.gpx", "The same, for a GPS or a phone."],
   ["Result", "result.json", "Every figure, as JSON."],
   ["Model", "model.json", "Its largest piece, without prices, as JSON that dimod reads."],

@@ -13,7 +13,7 @@ const UNIT_NAMES = { m: " (metres)", s: " (seconds)", "": "" };
  * @param {SolveLesson} solve
  * @param {Colours} colours
  */
-export function energyChart({ edges, valid, invalid, reference }, { unit }, colours) {
+export function energyChart({ edges, valid, invalid, reference }, { unit, baselineName }, colours) {
   const tallest = Math.max(...valid.map((count, bin) => count + invalid[bin]));
   const low = Math.min(...edges, reference ?? edges[0]);
   const high = Math.max(...edges, reference ?? edges[0]);
@@ -50,7 +50,7 @@ export function energyChart({ edges, valid, invalid, reference }, { unit }, colo
     chartKey({
       "Holds a route": colours.solver,
       "Holds none": "var(--major)",
-      ...(reference !== null && { "Dijkstra's cost": colours.dijkstra }),
+      ...(reference !== null && { [`${baselineName}'s cost`]: colours.dijkstra }),
     }),
   ];
 }
@@ -59,13 +59,13 @@ export function energyChart({ edges, valid, invalid, reference }, { unit }, colo
  * @param {SolveLesson} solve
  * @param {Colours} colours
  */
-export function convergenceChart({ rounds, dijkstraCost, unit }, colours) {
+export function convergenceChart({ rounds, dijkstraCost, unit, baselineName }, colours) {
   const best = rounds.flatMap(([round, cost]) => (cost === null ? [] : [[round, cost]]));
-  const bounds = rounds.flatMap(([round, , bound]) => (bound === null || bound < 0 ? [] : [[round, bound]]));
+  const bounds = rounds.flatMap(([round, , bound]) => (bound === null ? [] : [[round, bound]]));
   const values = [dijkstraCost, ...[...best, ...bounds].map(([, value]) => value)];
   const low = Math.min(...values);
   const high = Math.max(...values);
-  const margin = Math.max((high - low) / 12, high / 200, 1e-6);
+  const margin = Math.max((high - low) / 12, Math.abs(high) / 200, 1e-6);
   const across = { low: 0.5, high: rounds[rounds.length - 1][0] + 0.5, title: "Round", isWhole: true };
   const up = { low: low - margin, high: high + margin, title: `Cost${UNIT_NAMES[unit]}` };
   const drawn = chart("The best cost after each round", across, up, (x, y) => {
@@ -82,7 +82,7 @@ export function convergenceChart({ rounds, dijkstraCost, unit }, colours) {
     ];
   });
   const bound = bounds.length > 0 && { "Lower bound": "var(--soft)" };
-  return [drawn, chartKey({ "Best so far": colours.solver, ...bound, "Dijkstra's cost": colours.dijkstra })];
+  return [drawn, chartKey({ "Best so far": colours.solver, ...bound, [`${baselineName}'s cost`]: colours.dijkstra })];
 }
 
 /**

@@ -269,7 +269,10 @@ function openEnergies({ row, baseline, solve, details: { energies }, showRoutes 
       ? [energyChart(energies, solve, colours), paragraphs(energies.captions, "p.soft")]
       : html("p", "No read of this piece was recorded."),
     solve.rounds.length > 1 && [html("h3", "The best route, round by round"), convergenceChart(solve, colours)],
-    html("p.soft", `Dijkstra's cost is drawn afterwards; the annealer never sees it. Time by stage: ${solve.stages}.`),
+    html(
+      "p.soft",
+      `${solve.baselineName}'s cost is drawn afterwards; the annealer never sees it. Time by stage: ${solve.stages}.`,
+    ),
   ];
 }
 
@@ -280,14 +283,19 @@ async function openReplay({ row, baseline, town, townMap, signal, fetch, fetchSo
   if (!recording.frames.length) return html("p", "No read was recorded, so there is nothing to replay.");
   const search = await fetch("search_replay");
   const beside = openBeside();
-  const tracks = [
-    searchTrack(beside, town, search, routesOf([baseline])[0], labelMap(beside, baseline)),
-    recording.track(townMap, row.colour, labelMap(townMap, row)),
-  ];
+  const best = routesOf([baseline]);
+  const label = labelMap(beside, baseline);
+  const tracks = [recording.track(townMap, row.colour, labelMap(townMap, row))];
+  if (search) {
+    tracks.push(searchTrack(beside, town, search, best[0], label));
+  } else {
+    beside.routes.show(best);
+    fill(label, "Its search has no spreading front to replay");
+  }
   const player = new Player(tracks, recording.milliseconds);
   signal.addEventListener("abort", () => player.pause());
   player.play();
-  const times = `Dijkstra took ${baseline.figures?.[2]} and the annealer ${row.figures?.[2]}`;
+  const times = `${baseline.title} took ${baseline.figures?.[2]} and the annealer ${row.figures?.[2]}`;
   const cooling = recording.frames.some((frame) => !frame.isFinished)
     ? ""
     : " Each step of the annealer is a finished read.";
@@ -298,9 +306,9 @@ async function openReplay({ row, baseline, town, townMap, signal, fetch, fetchSo
 }
 
 /** @param {Lesson} lesson */
-async function openStreets({ row, fetch, showRoutes }) {
+async function openStreets({ row, baseline, fetch, showRoutes }) {
   /** @type {Directions} */
-  const { ends, streets, total } = await fetch("directions");
+  const { ends, streets, total } = await fetch("directions", { baseline: baseline.id });
   /** @param {string[]} cells */
   const line = (cells) =>
     html(
