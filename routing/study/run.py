@@ -8,12 +8,14 @@ from collections.abc import Callable, Collection, Generator, Iterable, Iterator,
 from contextlib import closing
 from functools import partial
 from importlib import import_module
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 from routing.network.town import Town
 from routing.solve import estimate
 from routing.solve.options import Options
+from routing.study.inputs.settings import check_count
 from routing.study.inputs.trips import RandomTrips, Request, check_random_trips, read_trips
 from routing.study.reporting.exports import write_routes, write_table
 from routing.study.reporting.summary import summarise
@@ -29,7 +31,6 @@ from routing.support.errors import RoutingError, SolverError, quoted
 from routing.support.files import write_text
 
 FORMAT_VERSION = 1
-MAX_SETTINGS = 100
 _log = logging.getLogger("routing")
 
 
@@ -46,13 +47,14 @@ def run_study(
     progress: Callable[[int, int], object] | None = None,
     town_flags: dict[str, str | None] | None = None,
     left_out: Collection[str] = (),
+    writes_files: bool = True,
 ) -> dict[str, Any]:
     """Run or resume the study in `out`, write its files, and return its summary.
 
     `progress` is given the rows done and the rows in all. `town_flags` load the town, in the recorded
-    command. `left_out` names options that were left to their defaults, which a study from an earlier release
-    takes from its record. If the QPU fails or its cap is reached, the summary's `stopped` says so and the rest
-    stay undone.
+    command; without them there is none. `left_out` names options that were left to their defaults, which a study
+    from an earlier release takes from its record. If the QPU fails or its cap is reached, the summary's `stopped`
+    says so and the rest stay undone.
     """
     seed = Options(seed=seed).seed
     _check(settings, workers, scheduler, qpu_total)
@@ -74,15 +76,11 @@ def run_study(
         if kept:
             town = resuming.town_as_begun(kept, town)
             settings = resuming.settings_as_begun(kept, settings, left_out)
-        command = command_line(
-            settings,
-            town_flags=town_flags
-            or {"network": town.name, "mode": None if town.mode == "drive" else town.mode},
-            trips=trips,
-            seed=seed,
-            out=out,
-            qpu_total=qpu_total,
-        )
+        command = None
+        if town_flags:
+            command = command_line(
+                settings, town_flags=town_flags, trips=trips, seed=seed, out=out, qpu_total=qpu_total
+            )
         record = make_record(town, asked, settings, seed=seed, command=command)
         total = count * len(settings)
         obstacle = None
@@ -110,7 +108,8 @@ def run_study(
             )
             stopped = _store(batches, journal, total, progress or (lambda *_: None))
         summary = summarise(journal, record, stopped)
-        _write_files(out, town, journal, record, summary)
+        if writes_files:
+            _write_files(out, town, journal, record, summary)
     return summary
 
 
@@ -131,15 +130,18 @@ def _resume(kept: Record, asked: Record, *, done: int, total: int, obstacle: str
 def _check(
     settings: Sequence[Options], workers: int | None, scheduler: str | None, cap: float | None
 ) -> None:
-    if not 1 <= len(settings) <= MAX_SETTINGS:
-        raise RoutingError(f"The options make {len(settings):,} settings; a study takes 1 to {MAX_SETTINGS}.")
+    check_count(len(settings))
     if any(setting.seed is not None for setting in settings):
         raise RoutingError("A setting has a seed, but each trip gets its own; give the seed to the study.")
-    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+    if any(setting.budget == 0 for setting in settings):
+        raise RoutingError(
+            "A budget of 0 holds no model; give a number of variables, or none for the default."
+        )
+    if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= MAX_WORKERS):
         raise RoutingError(f"The number of workers is {quoted(workers)}; give 1 to {MAX_WORKERS}.")
     if workers and scheduler:
         raise RoutingError("A cluster has its own workers; give --workers or --scheduler, not both.")
-    if cap is not None and not 0 < cap < math.inf:
+    if cap is not None and not (isinstance(cap, Real) and 0 < cap < math.inf):
         raise RoutingError(f"The QPU total is {quoted(cap)}; give a number of seconds above zero.")
 
 
@@ -213,6 +215,6 @@ def _write_files(out: Path, town: Town, journal: Journal, record: Record, summar
 
     write_table(out / folder.TABLE, journal, record["options"])
     write_routes(out / folder.ROUTES, journal, record["options"])
-    write_report(out / folder.REPORT, town, journal, record, summary)
+    write_report(out, town, journal, record, summary)
     whole = {"version": FORMAT_VERSION, **record, "summary": summary}
     write_text(out / folder.SUMMARY, json.dumps(whole, indent=2, allow_nan=False) + "\n")

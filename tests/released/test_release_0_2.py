@@ -62,6 +62,11 @@ def test_a_half_finished_study_goes_on(qroute, files_0_2):
         for column in ("trip", "setting", "formulation", "origin", "destination", "seed", "status"):
             assert now[column] == was[column]
         assert float(now["dijkstra_cost"]) == pytest.approx(float(was["dijkstra_cost"]))
+    rows = table(files_0_2 / "half-finished-study")
+    assert sum(bool(row["optimal_reads"]) for row in rows) == 16
+    summary = json.loads((files_0_2 / "half-finished-study" / "study.json").read_text())["summary"]
+    counted = [row for row in rows if row["optimal_reads"] and row["had_choice"] == "1"]
+    assert sum(setting["read_trips"] for setting in summary["settings"]) == len(counted)
 
 
 @pytest.mark.parametrize("mode", ["drive", "walk"])

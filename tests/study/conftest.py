@@ -11,7 +11,7 @@ from routing.solve.options import Options
 from routing.study.reporting import report
 from routing.study.run import run_study
 
-TIMINGS = ("seconds", "dijkstra_seconds")
+TIMINGS = ("seconds", "dijkstra_seconds", "sampling_seconds", "embedding_seconds")
 TWO_SETTINGS = [Options(), Options(method="paper", reads=2, sweeps=100)]
 
 
@@ -25,7 +25,8 @@ def untimed(folder):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != ".lock"}
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files}
 
 
 def wait_until(condition):

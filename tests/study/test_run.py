@@ -1,22 +1,16 @@
 import json
-import math
 import shlex
 from itertools import pairwise
-from pathlib import Path
-from unittest.mock import Mock
 
 import dimod
 import networkx as nx
 import numpy as np
 import pytest
-from scipy.stats import binomtest
 
 import routing
 from routing.solve.options import Options
 from routing.study.inputs.trips import RandomTrips
-from routing.study.reporting.summary import time_to_solution, wilson_interval
 from routing.study.run import run_study
-from routing.study.storage.record import combine, command_line
 from tests.network.answers import trip_cost
 from tests.study.conftest import table, untimed
 
@@ -69,16 +63,16 @@ def test_the_summary_agrees_with_the_table(mixed):
     assert 0 < paper["shortest"] < paper["found"] < paper["trips"]
 
 
-@pytest.mark.parametrize(("successes", "trials"), [(0, 1), (1, 1), (0, 50), (37, 50), (999, 1000)])
-def test_intervals_agree_with_scipy(successes, trials):
-    expected = binomtest(successes, trials).proportion_ci(method="wilson")
-    assert wilson_interval(successes, trials) == pytest.approx(list(expected))
-
-
-def test_time_to_solution_gives_a_99_percent_chance():
-    assert math.pow(1 - 0.3, time_to_solution(2.0, 0.3) / 2.0) == pytest.approx(0.01)
-    assert time_to_solution(2.0, 1.0) == time_to_solution(2.0, 0.999) == 2.0
-    assert time_to_solution(2.0, 0.0) is None
+def test_the_reads_that_succeed_are_those_of_the_table_of_reads(mixed, helsinki):
+    rows = table(mixed[0])[:12]
+    for row in rows:
+        options = {"method": "paper", "reads": 2, "sweeps": 100} if row["method"] == "paper" else {}
+        ends = row["origin"], row["destination"]
+        reads = routing.compare(
+            helsinki, *ends, seed=int(row["seed"]), keep_reads=True, **options
+        ).reads_table()
+        assert (int(row["reads"]), int(row["optimal_reads"])) == (len(reads), reads.optimal.sum())
+    assert any(int(row["optimal_reads"]) for row in rows)
 
 
 def test_random_trips_depend_on_the_seed_and_not_on_the_count(la_serena):
@@ -104,19 +98,6 @@ def test_the_recorded_command_runs_the_study_again(qroute, tmp_path):
     assert all(int(row["variables"]) <= 60 for row in table(tmp_path / "second") if row["budget"])
 
 
-@pytest.mark.parametrize("formulations", [[None], ["directed"], ["hop", "directed"]])
-def test_the_recorded_command_gives_each_solver_its_formulation_again(qroute, monkeypatch, formulations):
-    axes = {"solver": ["sa", "qpu-sim"], "method": ["tuned", "paper"], "budget": [None], "weight": ["length"]}
-    settings = combine({**axes, "formulation": formulations}, {"reads": 5})
-    command = command_line(
-        settings, town_flags={"network": "helsinki"}, trips=1, seed=1, out=Path("unused"), qpu_total=None
-    )
-    run = Mock(side_effect=routing.RoutingError)
-    monkeypatch.setattr("routing.study.run.run_study", run)
-    qroute(*shlex.split(command)[1:])
-    assert run.call_args.args[2] == settings
-
-
 def test_a_sampler_object_is_a_solver(helsinki, tmp_path):
     settings = [Options(solver=dimod.RandomSampler(), method="paper")]
     summary = run_study(helsinki, 2, settings, tmp_path, workers=1)
@@ -131,6 +112,13 @@ def test_a_sampler_object_is_a_solver(helsinki, tmp_path):
         ("--trips absent.csv", "Cannot read absent.csv"),
         ("--solver sa,nael", "did you mean 'neal'"),
         ("--budget 1,000", "budget '000'"),
+        ("--budget 0", "budget of 0"),
+        ("--reads 5,many", "reads 'many' is not a whole number"),
+        ("--chain-strength 1,-2", "above zero"),
+        ("--penalty 1x,", "penalty is ''"),
+        ("--hops 5,6", "has no hops"),
+        ("--with-and-without rules", "turn-rules"),
+        ("--reads 1,2,3,4,5,6,7,8,9,10,11 --sweeps 1,2,3,4,5,6,7,8,9,10", "110 settings"),
         ("--workers 0", "number of workers"),
         ("--workers 2 --scheduler 127.0.0.1:9", "not both"),
         ("--seed -1", "seed"),

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from routing.comparison.baseline import SAME_COST
 from routing.comparison.result import Result
 from routing.comparison.route import Route, plain_id
 from routing.comparison.run import load_kernels, plan, solve
@@ -97,6 +98,7 @@ class Worker:
     def _measured(self, job: Job, result: Result, seconds: float) -> Row:
         trip = result.trip
         trace = result.trace
+        best = result.dijkstra
         chip = result.chip or {}
         message = " ".join(warning for warning in result.warnings if warning not in self.town.notes)
         return self._row(job, result.status, message)._replace(
@@ -105,12 +107,12 @@ class Worker:
             destination_lat=trip.destination.point[0],
             destination_lon=trip.destination.point[1],
             annealed_cost=result.annealed.cost if result.annealed else None,
-            dijkstra_cost=result.dijkstra.cost,
+            dijkstra_cost=best.cost,
             gap=result.gap,
             shortest=int(result.is_best),
             proved_gap=result.proved_gap,
             seconds=seconds,
-            dijkstra_seconds=result.dijkstra.seconds,
+            dijkstra_seconds=best.seconds,
             variables=int(result.largest.sizes[0]) if result.largest else 0,
             pieces=len(trace.attempts),
             rounds=len(trace.rounds),
@@ -119,6 +121,12 @@ class Worker:
             stopped=trace.stopped,
             submissions=chip.get("submissions"),
             qpu_seconds=chip.get("access_seconds"),
+            optimal_reads=trace.reads_costing(best.cost + SAME_COST * best.gross_cost),
+            sampling_seconds=result.stage_seconds["anneal"],
+            embedding_seconds=result.stage_seconds["embed"] if chip else None,
+            chain_break_fraction=chip.get("chain_break_fraction") if chip.get("physical_qubits") else None,
+            baseline=result.baseline_name,
+            plain_dijkstra_cost=result.plain_dijkstra.cost if result.plain_dijkstra else None,
         )
 
     def _check_end(self, text: str, role: str) -> None:

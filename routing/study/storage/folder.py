@@ -14,7 +14,8 @@ TABLE = "trips.csv"
 ROUTES = "routes.geojson"
 REPORT = "report.html"
 SUMMARY = "study.json"
-OUTPUTS = (TABLE, ROUTES, REPORT, SUMMARY)
+PLOTS = "report-plots"
+OUTPUTS = (TABLE, ROUTES, REPORT, SUMMARY, PLOTS)
 
 
 @contextmanager
@@ -24,7 +25,7 @@ def open_folder(folder: Path) -> Iterator[Journal]:
             existing = [name for name in OUTPUTS if (folder / name).exists()]
             if existing and not (folder / JOURNAL).exists():
                 raise RoutingError(
-                    f"{folder} holds a {existing[0]} but no study's journal, and it would be overwritten; "
+                    f"{folder} holds {existing[0]} but no study's journal, and it would be overwritten; "
                     "give another --out folder."
                 )
             folder.mkdir(parents=True, exist_ok=True)

@@ -37,6 +37,11 @@ class Journal:
         return self._fact("record") if self.count() or self.qpu_seconds else None
 
     def begin(self, record: dict[str, Any]) -> None:
+        """An earlier release's journal gains the columns that it lacks, and that release can still add to it."""
+        present = {name for _, name, *_ in self.query("PRAGMA table_info(results)")}
+        for column in Row._fields:
+            if column not in present:
+                self.query(f"ALTER TABLE results ADD COLUMN {column}")
         self._set_fact("record", record)
 
     @property

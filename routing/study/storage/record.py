@@ -7,24 +7,18 @@ import shlex
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from importlib import metadata
-from itertools import product
 from pathlib import Path
 from typing import Any
 
 from routing import __version__
 from routing.network.town import Town
-from routing.solve.options import OPTIONS, STUDY_AXES, STUDY_SHARED, Options
+from routing.solve.options import OPTIONS, Options
+from routing.study.inputs.settings import as_recorded, axes_of
 from routing.study.inputs.trips import Request
 
 Record = dict[str, Any]
 
 _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "dimod", "dwave-samplers", "dwave-system", "minorminer")
-
-
-def combine(axes: dict[str, Sequence[Any]], shared: dict[str, Any]) -> list[Options]:
-    """A setting for each combination of values; the last axis varies fastest."""
-    combinations = product(*(dict.fromkeys(axes[axis]) for axis in STUDY_AXES))
-    return [Options(**dict(zip(STUDY_AXES, values, strict=True)), **shared) for values in combinations]
 
 
 def make_record(
@@ -44,10 +38,7 @@ def make_record(
         "network": describe_town(town),
         "trips": described,
         "seed": seed,
-        "options": [
-            {name: value for name, value in setting.to_dict().items() if name != "seed"}
-            for setting in settings
-        ],
+        "options": as_recorded(settings),
         "command": command,
     }
 
@@ -74,39 +65,23 @@ def command_line(
     qpu_total: float | None,
 ) -> str | None:
     """None for settings that only Python can give."""
-    shared = {name: getattr(settings[0], name) for name in STUDY_SHARED}
-    axes = _axes_of(settings, shared)
-    if axes is None:
+    if not all(isinstance(setting.solver, str) for setting in settings) or not (found := axes_of(settings)):
         return None
-    given: dict[str, Any] = {**town_flags, "trips": trips}
-    for axis, values in axes.items():
-        if values != [OPTIONS[axis].default]:
-            given[axis] = ",".join(str(value).lower() for value in values)
-    given |= {name: value for name, value in shared.items() if value != OPTIONS[name].default}
-    given |= {"qpu_total": qpu_total, "seed": seed, "out": out}
-    words = [word for name, value in given.items() for word in _flag(name.replace("_", "-"), value)]
+    axes, controls = found
+    flags: dict[str, Sequence[Any]] = {name: [value] for name, value in town_flags.items()}
+    flags["trips"] = [trips]
+    flags |= {name: values for name, values in axes.items() if values != [OPTIONS[name].default]}
+    flags |= {"controls": [controls or None], "qpu_total": [qpu_total], "seed": [seed], "out": [out]}
+    words = [word for name, values in flags.items() for word in _flag(name.replace("_", "-"), values)]
     return shlex.join(["qroute", "study", *words])
 
 
-def _axes_of(settings: Sequence[Options], shared: dict[str, Any]) -> dict[str, Sequence[Any]] | None:
-    """The lists from which `combine` makes these settings, if any do."""
-    if not all(isinstance(setting.solver, str) for setting in settings):
-        return None
-    named: dict[str, Sequence[Any]] = {
-        axis: list(dict.fromkeys(getattr(setting, axis) for setting in settings)) for axis in STUDY_AXES
-    }
-    left_to_each_solver = named | {"formulation": [None]}
-    return next(
-        (axes for axes in (left_to_each_solver, named) if combine(axes, shared) == list(settings)), None
-    )
-
-
-def _flag(name: str, value: object) -> list[str]:
-    if value is None:
+def _flag(name: str, values: Sequence[Any]) -> list[str]:
+    if values == [None]:
         return []
-    if isinstance(value, bool):
-        return [f"--{name}" if value else f"--no-{name}"]
-    return [f"--{name}", str(value)]
+    if isinstance(values[0], bool):
+        return ["--with-and-without", name] if len(values) > 1 else [f"--{'' if values[0] else 'no-'}{name}"]
+    return [f"--{name}", ",".join("none" if value is None else str(value) for value in values)]
 
 
 def _version(library: str) -> str | None:

@@ -10,6 +10,7 @@ from routing import __version__
 from routing.network.formats.sources import as_read_by
 from routing.network.town import Town
 from routing.solve.options import OPTIONS, Options
+from routing.study.inputs.settings import written
 from routing.study.storage.record import Record, describe_town
 from routing.support.errors import RoutingError
 
@@ -113,7 +114,5 @@ def _difference(kept: Record, asked: Record) -> str | None:
     return None
 
 
-def _shown(value: object) -> object:
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    return "unset" if value is None else value
+def _shown(value: object) -> str:
+    return "unset" if value is None else written(value)

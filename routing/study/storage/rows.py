@@ -40,6 +40,13 @@ class Row(NamedTuple):
     stopped: str | None = None
     submissions: int | None = None
     qpu_seconds: float | None = None
+    # The rows of earlier releases lack these.
+    optimal_reads: int | None = None
+    sampling_seconds: float | None = None
+    embedding_seconds: float | None = None
+    chain_break_fraction: float | None = None
+    baseline: str | None = None
+    plain_dijkstra_cost: float | None = None
 
 
 class Line(NamedTuple):

@@ -1,7 +1,10 @@
 import json
 from dataclasses import replace
 from html.parser import HTMLParser
+from xml.etree import ElementTree
 
+import networkx as nx
+import pandas as pd
 import pytest
 
 from routing.report import words
@@ -28,17 +31,54 @@ class Page(HTMLParser):
 
 def test_the_report_is_whole_and_offline(mixed):
     page = Page(mixed[0])
-    assert page.tags.count("svg") == 6
+    plots = {f"report-plots/{path.name}" for path in (mixed[0] / "report-plots").iterdir()}
+    assert (page.tags.count("svg"), len(plots)) == (8, 7 * 3)  # the map has no files
     assert not {"script", "link", "iframe"} & set(page.tags)
-    assert all(link.startswith(("#", "data:")) for link in page.links)
+    assert {link for link in page.links if not link.startswith(("#", "data:"))} == plots
     paper = mixed[1]["settings"][1]
     for phrase in (
         "© OpenStreetMap contributors",
         "worst misses",
         "numpy",
+        "No control was run",
+        "not the chance of a",
         words.interval(paper["share_interval"]),
     ):
         assert phrase in page.text
+
+
+def test_a_plots_files_hold_the_picture_and_the_figures_of_the_table(mixed):
+    stem = mixed[0] / "report-plots" / "read_share-by-size"
+    assert stem.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+    assert (
+        "sa, reads 2, sweeps 100, paper" in ElementTree.parse(stem.with_suffix(".svg")).getroot().itertext()
+    )
+    trips = pd.read_csv(mixed[0] / "trips.csv").query("variables > 0")
+    trips["chance"] = (trips.optimal_reads / trips.reads).where(trips.had_choice == 1)
+    bands = trips.groupby(["setting", trips.variables.map(int.bit_length)])
+    expected = bands[["variables", "chance"]].mean()[bands.size() >= 3].dropna()
+    points = pd.read_csv(stem.with_suffix(".csv"))
+    assert points[["size", "read_share"]].to_numpy() == pytest.approx(expected.to_numpy())
+    assert points.read_share.between(points.low, points.high).all()
+
+
+def test_a_study_with_negative_costs_names_its_baseline(qroute, tmp_path):
+    graph = nx.DiGraph()
+    for node, (x, y) in {1: (0, 0), 2: (1, 1), 3: (1, 0), 4: (2, 0)}.items():
+        graph.add_node(node, x=x / 1000, y=y / 1000)
+    graph.add_weighted_edges_from([(1, 3, 2), (1, 2, 5), (2, 3, -4), (3, 4, 1)], weight="cost")
+    nx.write_graphml(graph, tmp_path / "hill.graphml")
+    (tmp_path / "in.csv").write_text("from,to\n1,4\n2,4")
+    flags = ["--network", tmp_path / "hill.graphml", "--trips", tmp_path / "in.csv", "--workers", 1]
+    _, output, _ = qroute("study", *flags, "--out", tmp_path)
+    columns = "annealed_cost", "dijkstra_cost", "plain_dijkstra_cost", "baseline"
+    assert [[row[column] for column in columns] for row in table(tmp_path)] == [
+        ["2.0", "2.0", "3.0", "Bellman-Ford"],
+        ["-3.0", "-3.0", "", "Bellman-Ford"],
+    ]
+    for text in (output, Page(tmp_path).text):
+        assert "Bellman-Ford. Plain Dijkstra is wrong on 1 of 2 trips" in text
+        assert text.count("Dijkstra") == 1
 
 
 def test_hostile_names_stay_text(la_serena, tmp_path):
