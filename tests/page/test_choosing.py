@@ -219,3 +219,13 @@ def test_a_bad_setting_is_reported_even_if_its_dialog_is_closed(visitor):
         "Qubit budget was not changed; give a whole number"
     )
     assert "budget" not in visitor.link
+
+
+def test_a_newcomer_to_a_full_server_is_told_and_starts_when_there_is_room(visitor):
+    refusal = {"error": "This server has 200 pages open, which is its limit."}
+    visitor.page.route("**/qroute/compare", lambda request: request.fulfill(status=503, json=refusal))
+    visitor.press("Swap")
+    expect(visitor.app.locator("#alerts")).to_have_text(refusal["error"])
+    expect(visitor.app.locator("#rows .entry")).to_have_count(0)
+    visitor.page.unroute("**/qroute/compare")
+    wait_for_route(visitor, 35, 0)
