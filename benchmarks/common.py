@@ -4,12 +4,15 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numba.core.registry import cpu_target
 
 import routing
+from routing.network.connectivity import legal_core
 from routing.network.town import Town
 from routing.solve.options import Options
 from routing.study.run import run_study
@@ -34,6 +37,25 @@ def extract_file(name: str) -> Path:
 
 def load(name: str) -> Town:
     return routing.load_network(town_file(name))
+
+
+@cache
+def open_town(name: str) -> Town:
+    """A bundled town, an extract, or one of the GraphML files."""
+    if name in ("la-serena", "helsinki"):
+        return routing.load_network(name)
+    return routing.load_network(extract_file(name)) if name == "oslo-east" else load(name)
+
+
+def trips_in(name: str, count: int, seed: int, longest_of: int = 1) -> list[tuple[Town, Any, Any]]:
+    """Between random junctions that can reach each other. Each is the longest of some pairs, as the crow flies."""
+    town, rng = open_town(name), np.random.default_rng(seed)
+    trips = []
+    for _ in range(count):
+        pairs = [rng.choice(legal_core(town), 2, replace=False) for _ in range(longest_of)]
+        ends = max(pairs, key=lambda pair: np.hypot(*(town.xy[pair[0]] - town.xy[pair[1]])))
+        trips.append((town, town.ids[ends[0]], town.ids[ends[1]]))
+    return trips
 
 
 def study(town: Town, trips: int, options: Options, workers: int | None = None) -> dict[str, Any]:

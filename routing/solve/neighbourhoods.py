@@ -7,7 +7,7 @@
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +16,17 @@ from routing.extract import rankings, stretches
 from routing.extract.cutter import Cut, Cutter
 from routing.extract.piece import Piece, Reduction
 from routing.solve.budget import Budget
-from routing.solve.state import State
+from routing.solve.state import RunnersUp, State
 from routing.support.arrays import Array
 
 _FEW_ROUTES = 3  # no more than this go straight into a union with the best route
 _UNION_SHRINK = 0.85
+_RIVALS = 3
+_GROUP = 6  # routes that meet in a union among themselves
+_LONG_DETOUR = 25  # arcs
+_DEAREST_RIVAL = 1.15
+_SHARED_BY_LIKE_DETOURS = 0.6
+_BAND_LENGTH = 4  # a stretch's arcs, over the square root of its band's variables
 _BAND_STREETS = 40  # the farthest that a band reaches from its stretch
 
 
@@ -28,6 +34,7 @@ class Choice(NamedTuple):
     piece: Piece
     kind: str
     bound_outside: float = -math.inf  # no route of the trip that leaves the piece costs less
+    around: Array | None = None  # the whole route that it was cut around, if it is a stretch of one
     is_around_walk: bool = False  # the opening walk holds it together
 
 
@@ -49,8 +56,15 @@ def survey(state: State, budget: Budget, *, again: bool = False) -> list[Choice]
     return [Choice(cut.piece, "survey", bound_outside)] if budget.fits(cut.piece) else []
 
 
-def stretch_surveys(state: State, budget: Budget, *, parts: float, size: float = math.inf) -> list[Choice]:
-    """Around the straight line of each stretch. None if the stretches would be shorter than they are wide."""
+def stretch_surveys(
+    state: State, budget: Budget, *, parts: float, size: float, least: int = 0
+) -> list[Choice]:
+    """Around the straight line of each stretch.
+
+    There are none if the whole trip has under `least` variables, or if they would be shorter than they are wide.
+    """
+    if budget.size(state.ellipse.piece) < least:
+        return []
     if parts > 1 and len(state.known_route) / parts < 0.7 * math.sqrt(budget.part(size)):
         return []
     return _around_stretches(state, budget, "survey", parts, size)
@@ -81,18 +95,57 @@ def last_resort(state: State, budget: Budget, *, rounds_left: int, size: float) 
     return corridors(state, budget, size=size) if is_needed else []
 
 
-def bands(state: State, budget: Budget, *, length: float, size: float = math.inf) -> list[Choice]:
-    """`length` is a stretch's arcs, over the square root of its piece's size. The longer, the narrower."""
-    trip, size, choices = state.trip, budget.part(size), []
-    parts = len(state.known_route) / (length * math.sqrt(size))
-    for stretch in stretches.overlapping(state.known_route, parts):
-        arcs = _candidates(state, stretch)
-        ranked = _ranked(arcs, rankings.by_reach(trip, stretch, arcs, most_streets=_BAND_STREETS))
-        choices.append(Choice(_largest(state.cutter, budget, stretch, ranked, size).piece, "band"))
+def bands(state: State, budget: Budget, *, size: float) -> list[Choice]:
+    """Along the whole of the best route."""
+    return _bands_along(state.known_route, state.known_route, state, budget, size)
+
+
+def rival_bands(state: State, budget: Budget, *, size: float) -> list[Choice]:
+    """Along the most promising of the long detours that were read. Once smoothed, one may beat the best route."""
+    trip, route, choices = state.trip, state.known_route, []
+    count = _RIVALS
+    detours = sorted(_long_detours(state), key=lambda detour: detour[0])
+    taken = np.zeros(len(trip.cost), bool)
+    for _, span, detour in detours:
+        if taken[detour].mean() < _SHARED_BY_LIKE_DETOURS:
+            taken[detour] = True
+            choices += _bands_along(detour, stretches.spliced(trip, route, span, detour), state, budget, size)
+            if not (count := count - 1):
+                break
+    return choices
+
+
+def _long_detours(state: State) -> Iterator[tuple[float, slice, Array]]:
+    """Where a piece's best route leaves the best of all: how much dearer it is there, the span, and the detour."""
+    trip, route = state.trip, state.known_route
+    on_route = np.zeros(len(trip.xy), bool)
+    on_route[trip.tail[route]] = on_route[trip.target] = True
+    for winner in state.winners:
+        for detour in (
+            np.split(winner, np.flatnonzero(on_route[trip.tail[winner]]))
+            if len(winner) >= _LONG_DETOUR
+            else ()
+        ):
+            if len(detour) >= _LONG_DETOUR and (
+                span := stretches.between(trip, route, trip.tail[detour[0]], trip.head[detour[-1]])
+            ):
+                own, best = (np.abs(trip.cost[arcs]).sum() for arcs in (detour, route[span]))
+                if own < _DEAREST_RIVAL * best:
+                    yield own / best, span, detour
+
+
+def _bands_along(arcs: Array, route: Array, state: State, budget: Budget, size: float) -> list[Choice]:
+    size, choices = budget.part(size), []
+    for stretch in stretches.overlapping(arcs, len(arcs) / (_BAND_LENGTH * math.sqrt(size))):
+        near = _candidates(state, stretch)
+        ranked = _ranked(near, rankings.by_reach(state.trip, stretch, near, most_streets=_BAND_STREETS))
+        choices.append(
+            Choice(_largest(state.cutter, budget, stretch, ranked, size).piece, "band", around=route)
+        )
     return [choice for choice in choices if choice.piece.has_choice]
 
 
-def unions(state: State, budget: Budget, *, size: float = math.inf, group: int = 6) -> list[Choice]:
+def unions(state: State, budget: Budget, *, size: float = math.inf) -> list[Choice]:
     """Of the last round's good routes, in two stages.
 
     A piece's many routes first meet in groups that run much the same way, which smooths out each one's chance
@@ -102,9 +155,9 @@ def unions(state: State, budget: Budget, *, size: float = math.inf, group: int =
     few = [route for each in state.runners_up if len(each.routes) <= _FEW_ROUTES for route in each.routes]
     among_themselves = [
         choice
-        for ends, routes in many
-        for alike in _alike(routes, group)
-        for choice in _union_between(ends, alike, routes, state, budget)
+        for each in many
+        for alike in _alike(each.routes, _GROUP)
+        for choice in _union_of_group(alike, each, state, budget)
     ]
     return among_themselves + _unions_of(few, state, budget, size)
 
@@ -127,7 +180,7 @@ def _unions_of(routes: Sequence[Array], state: State, budget: Budget, size: floa
         _largest(cutter, budget, stretch, own, budget.part(size)).piece
         for stretch, own in stretches.independent(trip, state.route, ranked)
     ]
-    return [Choice(piece, "union") for piece in pieces if piece.has_choice]
+    return [Choice(piece, "union", around=state.route) for piece in pieces if piece.has_choice]
 
 
 def _alike(routes: Sequence[Array], count: int) -> list[list[Array]]:
@@ -141,16 +194,19 @@ def _alike(routes: Sequence[Array], count: int) -> list[list[Array]]:
     return groups
 
 
-def _union_between(
-    ends: tuple[int, int], group: Sequence[Array], others: Sequence[Array], state: State, budget: Budget
-) -> list[Choice]:
+def _union_of_group(group: Sequence[Array], every: RunnersUp, state: State, budget: Budget) -> list[Choice]:
     """If the group's routes are all broken at the same place, others are added in turn until the ends join."""
     cutter, chosen = Cutter(state.trip, Reduction.SERIES), np.zeros(len(state.trip.cost), bool)
-    for arcs in (np.concatenate(group), np.concatenate(others), state.route):
+    for arcs in (
+        np.concatenate(group),
+        np.concatenate(every.routes),
+        state.route if every.around is None else every.around,
+    ):
         if arcs is not None:
             chosen[arcs] = True
-            if cut := cutter.cut(chosen, ends):
-                return [Choice(cut.piece, "union")] if cut.piece.has_choice and budget.fits(cut.piece) else []
+            if cut := cutter.cut(chosen, every.ends):
+                is_useful = cut.piece.has_choice and budget.fits(cut.piece)
+                return [Choice(cut.piece, "union", around=every.around)] if is_useful else []
     return []
 
 
@@ -176,14 +232,26 @@ def _around_stretches(
         arcs = _candidates(state, stretch)
         ranked = _ranked(arcs, rankings.by_detour(trip, stretch, arcs, **ranking))
         cut = _largest(state.cutter, budget, stretch, ranked, budget.part(size))
+        if ranking.get("bend"):
+            cut = _without_stretch(state.cutter, cut, stretch, ranked)
         if state.route is None and not (cut.piece.has_choice and budget.fits(cut.piece)):
             cut = _smallest_with_choice(state, budget, ranked)
         elif not cut.piece.has_choice:  # it would only hand back the stretch that it was cut around
             continue
-        is_whole_trip = len(stretch) == len(state.known_route)
-        bound_outside = state.ellipses.bound_outside(cut.chosen) if is_whole_trip else -math.inf
-        choices.append(Choice(cut.piece, kind, bound_outside, is_around_walk=state.route is None))
+        if len(stretch) < len(state.known_route):
+            choices.append(Choice(cut.piece, kind, around=state.route))
+        else:
+            bound_outside = state.ellipses.bound_outside(cut.chosen)
+            choices.append(Choice(cut.piece, kind, bound_outside, is_around_walk=state.route is None))
     return choices
+
+
+def _without_stretch(cutter: Cutter, cut: Cut, stretch: Array, ranked: Array) -> Cut:
+    """With the known way in it, a corridor's reads would fall back on that, and show nothing of its own best."""
+    others = np.flatnonzero(cut.chosen[ranked] & ~np.isin(ranked, stretch))
+    chosen = np.zeros_like(cut.chosen)
+    chosen[ranked[: others.max(initial=-1) + 1]] = True
+    return cutter.cut(chosen, cut.piece.ends) or cut
 
 
 def _candidates(state: State, stretch: Array) -> Array:

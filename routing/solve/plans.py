@@ -1,4 +1,4 @@
-"""The plan of each method."""
+"""The plan of each method. Sizes are in variables. benchmarks/ablations.py shows what each step is worth."""
 
 import math
 from functools import partial
@@ -7,6 +7,7 @@ from routing.solve.neighbourhoods import (
     bands,
     corridors,
     last_resort,
+    rival_bands,
     stretch_surveys,
     survey,
     unions,
@@ -15,25 +16,14 @@ from routing.solve.neighbourhoods import (
 )
 from routing.solve.plan import Neighbourhood, Plan
 
-_BENDS = (0.4, -0.4, 0.8, -0.8)
-
-
-def _in_parts(size: float) -> tuple[Neighbourhood, ...]:
-    return (
-        partial(corridors, size=size),
-        partial(stretch_surveys, parts=1, size=size),
-        partial(corridors, parts=1.5, size=size),
-        partial(stretch_surveys, parts=2, size=size),
-        *(partial(corridors, bend=bend, size=size) for bend in _BENDS),
-        partial(corridors, main_roads=2, size=size),
-        partial(unions_of_winners, size=min(size, 80)),
-        partial(bands, length=4, size=min(size, 110)),
-        *(partial(stretch_surveys, parts=parts, size=size) for parts in (4, 8, 16, 32)),
-    )
+# A block model of a band this small is annealed without fail, even on a chip. So is a union of a few routes.
+_BAND, _UNION = 110, 60
 
 
 def _openings(size: float) -> tuple[Neighbourhood, ...]:
+    """Ever smaller pieces, which hold ever more of the opening walk still."""
     return (
+        survey,
         partial(corridors, size=size),
         partial(stretch_surveys, parts=1, size=size / 2),
         partial(corridors, size=size / 4),
@@ -41,40 +31,64 @@ def _openings(size: float) -> tuple[Neighbourhood, ...]:
     )
 
 
+def _coarse_to_fine(size: float, band: float, union: float) -> tuple[Neighbourhood, ...]:
+    """For a trip that does not fit: first which way to go, and then which streets to take."""
+    return (
+        partial(corridors, size=size),
+        partial(stretch_surveys, parts=1, size=size),
+        partial(corridors, parts=1.5, size=size),
+        partial(stretch_surveys, parts=2, size=0.8 * size),
+        *(partial(corridors, bend=bend, size=0.7 * size) for bend in (0.4, -0.4)),
+        partial(corridors, main_roads=2, size=0.6 * size),
+        partial(unions_of_winners, size=union),
+        partial(bands, size=band),
+        partial(stretch_surveys, parts=4, size=0.6 * size),
+        partial(corridors, main_roads=0.6, size=size),
+        *(partial(corridors, bend=bend, size=0.7 * size) for bend in (0.8, -0.8)),
+        partial(rival_bands, size=band),
+        partial(unions_of_winners, size=union),
+        *(partial(stretch_surveys, parts=parts, size=0.3 * size) for parts in (8, 16, 32)),
+    )
+
+
+def _borders(size: float) -> Plan:
+    """One anneal seldom settles a whole trip's border, so the parts of a trip that fits are looked at again too."""
+    return Plan(
+        opening=_openings(size),
+        whole=(
+            partial(survey, again=True),
+            partial(bands, size=_BAND),
+            *(partial(corridors, bend=bend, share=0.3, least=150) for bend in (0.0, 0.4, -0.4)),
+            partial(stretch_surveys, parts=2, size=200, least=150),
+            partial(rival_bands, size=_BAND),
+            partial(unions_of_winners, size=_UNION),
+            partial(stretch_surveys, parts=4, size=150, least=300),
+        ),
+        parts=_coarse_to_fine(size, _BAND, _UNION),
+        every_round=(partial(unions, size=_UNION), partial(last_resort, rounds_left=16, size=20)),
+    )
+
+
+BORDERS = _borders(1000)
+BORDERS_ON_CHIP = _borders(500)
 ONE_PIECE = Plan(opening=(whole_town, corridors), most_openings=1)
-SMALL_PIECES = Plan(opening=_openings(120), whole=(survey,), parts=_in_parts(1000), every_round=(unions,))
+# These two fill their budget with every piece. Prices that find no route in a first piece would find none in the next.
+FIXED_PENALTY = Plan(
+    opening=_openings(120),
+    whole=(survey,),
+    parts=_coarse_to_fine(math.inf, math.inf, math.inf),
+    every_round=(unions,),
+)
 PRICES = Plan(
     opening=(survey, corridors),
     most_openings=1,
     whole=(survey,),
-    parts=_in_parts(math.inf),
+    parts=_coarse_to_fine(math.inf, math.inf, math.inf),
     every_round=(unions,),
 )
 PRICES_ON_CHIP = Plan(
-    opening=(survey, *_openings(2000)),
+    opening=_openings(2000),
     whole=(survey,),
-    parts=_in_parts(1000),
+    parts=_coarse_to_fine(1000, 300, 120),
     every_round=(partial(unions, size=120), partial(last_resort, rounds_left=16, size=50)),
-)
-BORDERS = Plan(
-    opening=(survey, *_openings(1000)),
-    whole=(
-        partial(survey, again=True),
-        partial(bands, length=4, size=200),
-        *(partial(corridors, bend=bend, share=0.15, least=150) for bend in (0, *_BENDS)),
-        unions_of_winners,
-    ),
-    parts=_in_parts(1000),
-    every_round=(unions,),
-)
-BORDERS_ON_CHIP = Plan(
-    opening=(survey, *_openings(500)),
-    whole=(
-        partial(survey, again=True),
-        partial(bands, length=4, size=120),
-        *(partial(corridors, bend=bend, share=0.3, least=150) for bend in (0, *_BENDS[:2])),
-        unions_of_winners,
-    ),
-    parts=_in_parts(500),
-    every_round=(partial(unions, size=60), partial(last_resort, rounds_left=16, size=20)),
 )

@@ -10,7 +10,7 @@ import numpy as np
 from routing.extract import stretches
 from routing.extract.cutter import Cut, Cutter
 from routing.extract.ellipse import Ellipses
-from routing.extract.piece import Piece, Reduction
+from routing.extract.piece import Reduction
 from routing.extract.walk import walk_through
 from routing.network.trip import Trip
 from routing.solve.trace import Attempt, Finding
@@ -25,6 +25,7 @@ class RunnersUp(NamedTuple):
 
     ends: tuple[int, int]
     routes: Sequence[Array]
+    around: Array | None  # as in their piece's `Attempt`
 
 
 class State:
@@ -45,7 +46,6 @@ class State:
         self.surveyed_to = -math.inf  # every route that costs less than this lay in one piece
         self.runners_up: list[RunnersUp] = []  # of each piece of the last round
         self.winners: list[Array] = []  # each piece's best route, latest last
-        self._best_routes: list[Array] = []
         self._fixed_hops = fixed_hops
         self._ellipse: tuple[float, Cut] | None = None
 
@@ -80,55 +80,59 @@ class State:
             self._ellipse = self.known_cost, self.cutter.around(self.known_route, within)
         return self._ellipse[1]
 
-    def cost_between(self, piece: Piece) -> float:
-        """What the best route pays from one end of a piece to the other; infinite if it does not pass both."""
-        if self.route is None or piece.ends == (self.trip.source, self.trip.target):
-            return self.cost
-        span = stretches.between(self.trip, self.route, *piece.ends)
-        return math.inf if span is None else float(self.trip.cost[self.route[span]].sum())
+    def cost_between(self, attempt: Attempt) -> float:
+        """What is paid so far from one end of a piece to the other; infinite if no route has been read."""
+        route, span = self._place_of(attempt)
+        return math.inf if route is None else float(self.trip.cost[route[span]].sum())
 
-    def cost_outside(self, piece: Piece) -> float:
-        """What the latest best route to pass both ends of a piece pays before the one and after the other."""
-        trip = self.trip
-        for route in self._best_routes[::-1] if piece.ends != (trip.source, trip.target) else ():
-            if span := stretches.between(trip, route, *piece.ends):
-                return float(trip.cost[route].sum() - trip.cost[route[span]].sum())
-        return 0.0
+    def cost_outside(self, attempt: Attempt) -> float:
+        """What is paid before the one end of a piece and after the other."""
+        if attempt.around is None:
+            return 0.0
+        route, span = self._place_of(attempt)
+        return float(self.trip.cost[route].sum() - self.trip.cost[route[span]].sum())
 
     def update(self, findings: Sequence[Finding], rounds_left: float) -> None:
-        """Takes in a round. Each stretch that was improved goes into the route, the greatest gain first."""
+        """Takes in a round. Each stretch that was improved goes into its route, the greatest gain first."""
         self.runners_up, self.rounds_left = [], rounds_left
         if len(findings) > 1:
             findings = sorted(findings, key=self._loss)
+        rivals: dict[int, Array] = {}  # the routes besides the best that pieces were cut around, as improved
         for finding in findings:
             attempt, piece = finding.attempt, finding.attempt.piece
             if finding.route is not None:
-                self._offer(attempt, piece.expand(finding.route), finding.cost)
+                self._offer(attempt, piece.expand(finding.route), rivals)
             if finding.runners_up:
-                self.runners_up.append(
-                    RunnersUp(piece.ends, [piece.expand(arcs) for arcs in finding.runners_up])
-                )
+                routes = [piece.expand(arcs) for arcs in finding.runners_up]
+                self.runners_up.append(RunnersUp(piece.ends, routes, attempt.around))
             self.surveyed_to = max(self.surveyed_to, attempt.bound_outside)
             self.bound = max(self.bound, min(finding.bound, attempt.bound_outside, self.cost))
+        self.winners += rivals.values()
+        self.runners_up += [
+            RunnersUp((self.trip.source, self.trip.target), [each], None) for each in rivals.values()
+        ]
+
+    def _place_of(self, attempt: Attempt, around: Array | None = None) -> tuple[Array | None, slice]:
+        """The route that a piece is part of, and its span there: the best one, if that passes both its ends."""
+        if attempt.around is None:
+            return self.route, slice(None)
+        for route in (self.route, around, attempt.around):
+            if route is not None and (span := stretches.between(self.trip, route, *attempt.piece.ends)):
+                return route, span
+        raise AssertionError("a piece's ends lie on the route that it was cut around")
 
     def _loss(self, finding: Finding) -> float:
-        known = self.cost_between(finding.attempt.piece)
-        return finding.cost - known if known < math.inf else finding.cost
+        return finding.cost - (0.0 if self.route is None else self.cost_between(finding.attempt))
 
-    def _offer(self, attempt: Attempt, arcs: Array, cost: float) -> None:
-        trip, ends = self.trip, attempt.piece.ends
+    def _offer(self, attempt: Attempt, arcs: Array, rivals: dict[int, Array]) -> None:
+        trip, route = self.trip, arcs
         self.winners.append(arcs)
-        route = arcs
-        if ends != (trip.source, trip.target):
-            assert self.route is not None, "stretches are cut only from a sampled route"
-            if (span := stretches.between(trip, self.route, *ends)) is None:
-                self.runners_up.append(
-                    RunnersUp(ends, [arcs])
-                )  # another piece has moved the route off one of its ends
-                return
-            route = stretches.spliced(trip, self.route, span, arcs)
-            cost = float(trip.cost[route].sum())
+        if attempt.around is not None:
+            around, span = self._place_of(attempt, rivals.get(id(attempt.around)))
+            route = stretches.spliced(trip, around, span, arcs)
+            if around is not self.route and trip.cost[route].sum() < trip.cost[around].sum():
+                rivals[id(attempt.around)] = route
+        cost = float(trip.cost[route].sum())
         attempt.best_cost = min(attempt.best_cost, cost)
         if cost + _ROUNDING * abs(cost) < self.cost:
             self.route, self.cost, self.found_in = route, cost, attempt
-            self._best_routes.append(route)

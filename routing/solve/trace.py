@@ -71,6 +71,7 @@ class Attempt:
     formulation: Formulation
     bound_outside: float  # no route that leaves the piece costs less
     kind: str  # the neighbourhood that it came from
+    around: Array | None = None  # the whole route that it was cut around, if it is a stretch of one
     is_around_walk: bool = False
     model: Model | None = None  # in cost units
     penalty: float = math.nan
@@ -95,7 +96,7 @@ class Attempt:
 
     def with_model(self, formulation: Formulation) -> "Attempt":
         """A new attempt on the same piece."""
-        return Attempt(self.piece, formulation, -math.inf, self.kind, self.is_around_walk)
+        return Attempt(self.piece, formulation, -math.inf, self.kind, self.around, self.is_around_walk)
 
 
 class Sampled(NamedTuple):
@@ -270,7 +271,7 @@ class Trace:
             self.improvements.append(Improvement(len(self.rounds), state.found_in, state.route))
         for finding in findings:
             self._count(finding)
-            self._keep(finding, state.cost_outside(finding.attempt.piece))
+            self._keep(finding, state.cost_outside(finding.attempt))
         if self.record and (is_better or self._is_time_for_frame()):
             self.frames += [frame for finding in findings for frame in _frames(finding, len(self.rounds))]
 

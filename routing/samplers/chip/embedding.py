@@ -18,7 +18,6 @@ from routing.support.components import component_labels
 from routing.support.errors import DoesNotEmbedError
 from routing.support.model import Model, side_by_side
 
-_FILLS = (0.85, 0.6, 0.3)  # the share of the qubits to hand out, in each try
 _DENSE_COUPLERS = 5.5  # for each variable; with more, grown chains are longer than a clique's
 
 
@@ -105,8 +104,10 @@ def embed(
         if _is_dense(loads[0]) and (found := _on_cliques(chip, loads)):
             return found
         sparse = [loads[0], *takewhile(lambda load: not _is_dense(load), loads[1:])]
-        for fill in _FILLS if chip.layout else ():
-            if found := _grown(chip, sparse, fill, rng):
+        alone = [loads[0]._replace(links=np.ones(couplers), most_copies=1)]
+        tries = [(sparse, 0.85), (sparse, 0.6), (alone, 0.6), (alone, 0.3)]  # each with a share of the qubits
+        for some, fill in tries if chip.layout else ():
+            if found := _grown(chip, some, fill, rng):
                 return found
         if chains := mined_chains(chip, first, loads[0].positions, is_sound, must_stop):
             return [Embedding.of(chip, [chains])]

@@ -11,6 +11,7 @@ from routing.support.arrays import Array
 from routing.support.model import Model
 
 _QUBITS_PER_VARIABLE, _QUBITS_PER_LINK = 0.9, 0.27  # with some to spare, or the chains cannot settle
+_EXTRA_LINKS_LAID = 0.6  # of those that are wanted; the rest would be too dear
 _SMOOTHING_STEPS = 3
 _MOST_GUESSING_STEPS = 200
 
@@ -18,7 +19,8 @@ _MOST_GUESSING_STEPS = 200
 def qubits_needed(model: Model, links: Array) -> Array:
     """For each variable, if each of the model's couplers is laid on this many of the chip's."""
     size = len(model.linear)
-    laid = np.bincount(model.rows, links, size) + np.bincount(model.columns, links, size)
+    weights = 1 + _EXTRA_LINKS_LAID * (links - 1)
+    laid = np.bincount(model.rows, weights, size) + np.bincount(model.columns, weights, size)
     return np.maximum(_QUBITS_PER_VARIABLE + _QUBITS_PER_LINK * laid, 1.3)
 
 

@@ -84,7 +84,7 @@ class Borders(Method):
         """The steps of the known route between the piece's ends, if the piece holds it."""
         state, piece, arcs = self.state, attempt.piece, None
         if state.route is not None or attempt.is_around_walk:
-            arcs = piece.arcs_of(state.trip, state.known_route)
+            arcs = piece.arcs_of(state.trip, state.known_route if attempt.around is None else attempt.around)
         if (
             arcs is None and attempt.kind == "union"
         ):  # all its routes may loop, which the default window cannot
@@ -123,7 +123,7 @@ class _BorderTask(FreshTask):
             return ()
         cost, walk = self._cheapest_broken
         if (
-            cost >= self._method.state.cost_between(self.attempt.piece)
+            cost >= self._method.state.cost_between(self.attempt)
             or self._blocks.size > self._method.repeat_up_to
         ):
             return ()
@@ -142,7 +142,7 @@ class _BorderTask(FreshTask):
         best_legal = distinct[is_legal[distinct]][:1]
         route = blocks.decode(rows[best_legal[0]]) if len(best_legal) else None
 
-        known_cost = self._method.state.cost_between(self.attempt.piece)
+        known_cost = self._method.state.cost_between(self.attempt)
         broken = distinct[charged[distinct] < min(known_cost, costs.min())][:_READS_THAT_RAISE_PENALTIES]
         repairs = []
         if len(broken):

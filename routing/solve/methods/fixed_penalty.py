@@ -41,7 +41,7 @@ class TightPenalty(Method):
 
     @property
     def plan(self) -> Plan:  # type: ignore[override]
-        return plans.ONE_PIECE if self.options.hops else plans.SMALL_PIECES
+        return plans.ONE_PIECE if self.options.hops else plans.FIXED_PENALTY
 
     def tasks(self, choice: Choice) -> Sequence[Task]:
         return [self._task(attempt) for attempt in self.attempts(choice)]
@@ -50,7 +50,7 @@ class TightPenalty(Method):
         formulation, piece, tuning = attempt.formulation, attempt.piece, attempt.formulation.tuning
         costs, shared_cost = self._without_shared_cost(attempt)
         dearest_route = np.sort(costs)[1 - (formulation.hops or piece.count) :].sum()
-        known_cost = self.state.known_cost if self.state.route is None else self.state.cost_between(piece)
+        known_cost = self.state.known_cost if self.state.route is None else self.state.cost_between(attempt)
         at_stake = max(min(known_cost - shared_cost, dearest_route), 1e-3 * abs(shared_cost)) or 1.0
         at_stake -= 2 * np.minimum(costs, 0.0).min()  # what a broken state could gain by taking an arc twice
         anneal = Anneal(tuning.reads, tuning.sweeps, tuning.temperatures, most_copies=_MOST_COPIES)

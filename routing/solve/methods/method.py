@@ -62,6 +62,7 @@ class Method(ABC):
                 formulation=formulation,
                 bound_outside=choice.bound_outside if formulation.holds_every_route else -math.inf,
                 kind=choice.kind,
+                around=choice.around,
                 is_around_walk=choice.is_around_walk,
             )
             for formulation in self.budget.models(choice.piece)

@@ -68,7 +68,7 @@ class PricedTask(Task):
         self._gain = Gain(schedule.top_gain)
         self._resistances = street_resistances(piece)
         self._arc_bounds = ellipses.arc_bounds(piece)
-        self._known_cost = method.state.cost_between(piece)
+        self._known_cost = method.state.cost_between(attempt)
         self._best_cost = self._slack = self._narrowed_at = math.inf
         self._bound = ellipses.floor + ellipses.rate * straight  # that of the plainest prices
         self._is_done = False
@@ -149,7 +149,7 @@ class PricedTask(Task):
     def _note_better_route(self) -> None:
         """A union of this piece's reads may have found one."""
         if self._schedule.union_every:
-            known_cost = self._method.state.cost_between(self.attempt.piece)
+            known_cost = self._method.state.cost_between(self.attempt)
             if known_cost < self._known_cost:
                 self._known_cost, self._best_cost = known_cost, min(known_cost, self._best_cost)
 
