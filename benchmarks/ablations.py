@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from itertools import count
 from typing import Any
 from unittest import mock
 
@@ -17,10 +18,11 @@ from common import print_table, processor, trips_in
 import routing
 from routing.comparison.baseline import SAME_COST
 from routing.samplers.chip import problem
-from routing.solve import neighbourhoods, plans
+from routing.solve import neighbourhoods, plans, unions
 from routing.solve.methods import borders, priced
 
 TUNING_SEED = 11
+MOST_ROUNDS = 600
 Change = Callable[[], AbstractContextManager[Any]]
 
 
@@ -46,7 +48,7 @@ def without(neighbourhood: Callable[..., Any]) -> Change:
 TABLES: dict[str, tuple[dict[str, Any], dict[str, int], int, dict[str, Change]]] = {
     "prices": (
         {},
-        {"la-serena": 150, "baltimore": 100, "campo_grande": 40, "porto": 10},
+        {"la-serena": 60, "baltimore": 40, "campo_grande": 15, "porto": 12},
         1,
         {
             "Spreading": schedule(top_gain=1e-9),
@@ -68,9 +70,9 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, int], int, dict[str, Change]]]
         {"baltimore": 14, "porto": 3},
         2,
         {
-            "Unions": without(neighbourhoods.unions),
-            "Groups before the union": constant(neighbourhoods, _FEW_ROUTES=10**9),
-            "Unions of winners": without(neighbourhoods.unions_of_winners),
+            "Unions": without(unions.unions),
+            "Groups before the union": constant(unions, _FEW_ROUTES=10**9),
+            "Unions of winners": without(unions.unions_of_winners),
             "Bands": without(neighbourhoods.bands),
             "Bands along rivals": without(neighbourhoods.rival_bands),
             "Corridors": without(neighbourhoods.corridors),
@@ -100,14 +102,23 @@ def plain(capacity: Any, usual: Callable[..., Any] = priced.schedule_for) -> Any
     return usual(capacity, two_way=False)
 
 
+def after_rounds() -> Callable[[], bool]:
+    """Without some parts a priced trip would take minutes. It is asked whether to stop once in each round."""
+    asked = count()
+    return lambda: next(asked) > MOST_ROUNDS
+
+
 def rows(table: str, chosen: Sequence[str]) -> Iterator[list[str]]:
     options, towns, longest_of, changes = TABLES[table]
-    trips = [trip for name, count in towns.items() for trip in trips_in(name, count, TUNING_SEED, longest_of)]
+    trips = [trip for name, many in towns.items() for trip in trips_in(name, many, TUNING_SEED, longest_of)]
     routing.compare(*trips[0], **options)
     for name, change in {"Nothing": nullcontext, **changes}.items():
         if name in chosen or not chosen:
             with change():
-                results = [routing.compare(*trip, seed=seed, **options) for seed, trip in enumerate(trips)]
+                results = [
+                    routing.compare(*trip, seed=seed, stop=None if options else after_rounds(), **options)
+                    for seed, trip in enumerate(trips)
+                ]
             gaps = np.array([np.nan if each.gap is None else each.gap for each in results])
             yield [
                 name,

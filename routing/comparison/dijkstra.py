@@ -10,7 +10,6 @@ from scipy.sparse import csgraph, csr_array
 from routing.network.trip import Trip
 from routing.support.arrays import Array, offsets
 
-IMPLEMENTATION = "SciPy"
 _ROUNDING = 1e-9  # the same route can be summed in another order
 
 

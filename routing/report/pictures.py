@@ -127,6 +127,10 @@ def _legend_rows(results: Sequence[Result], *, miles: bool) -> list[tuple[str, s
         (f"{each.title}: {figures.baseline_figures(each)[0]}", scene.baseline_colour(each.trip), each.route)
         for each in baselines
     ]
+    for each in baselines:
+        if each.wrong_route:
+            label = f"{words.WRONG_DIJKSTRA}: {figures.wrong_figures(each, each.wrong_route)[0]}"
+            rows.append((label, scene.WRONG_DIJKSTRA_COLOUR, each.wrong_route))
     colours = scene.colours([scene.row_name(result.options) for result in results])
     for result, colour in zip(results, colours, strict=True):
         cost, gap, *_ = figures.result_figures(result)

@@ -3,31 +3,29 @@
 - A survey holds every street that could matter, of the whole trip or of a stretch of its route.
 - A corridor is a thin piece along the main roads, or out to one side.
 - A band holds the streets beside a stretch of the route.
-- A union holds only the streets of good routes that were read, so that the solver can pick the best of each.
+- A union holds only the streets of routes that were read; see unions.py.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from routing.extract import rankings, stretches
 from routing.extract.cutter import Cut, Cutter
-from routing.extract.piece import Piece, Reduction
+from routing.extract.piece import Piece
 from routing.solve.budget import Budget
-from routing.solve.state import RunnersUp, State
+from routing.solve.state import State
 from routing.support.arrays import Array
 
-_FEW_ROUTES = 3  # no more than this go straight into a union with the best route
-_UNION_SHRINK = 0.85
-_RIVALS = 3
-_GROUP = 6  # routes that meet in a union among themselves
-_LONG_DETOUR = 25  # arcs
-_DEAREST_RIVAL = 1.15
-_SHARED_BY_LIKE_DETOURS = 0.6
-_BAND_LENGTH = 4  # a stretch's arcs, over the square root of its band's variables
+_SHORTEST_SURVEY = 0.7  # a stretch's arcs, over the square root of its piece's variables
+_BAND_LENGTH = 4  # in the same measure
 _BAND_STREETS = 40  # the farthest that a band reaches from its stretch
+# A rival is a detour from the best route of at least this many arcs, that costs at most this many times as much.
+_RIVAL_ARCS, _DEAREST_RIVAL = 25, 1.15
+_RIVALS = 3
+_SHARED_BY_LIKE_RIVALS = 0.6
 
 
 class Choice(NamedTuple):
@@ -65,7 +63,7 @@ def stretch_surveys(
     """
     if budget.size(state.ellipse.piece) < least:
         return []
-    if parts > 1 and len(state.known_route) / parts < 0.7 * math.sqrt(budget.part(size)):
+    if parts > 1 and len(state.known_route) / parts < _SHORTEST_SURVEY * math.sqrt(budget.part(size)):
         return []
     return _around_stretches(state, budget, "survey", parts, size)
 
@@ -102,36 +100,35 @@ def bands(state: State, budget: Budget, *, size: float) -> list[Choice]:
 
 def rival_bands(state: State, budget: Budget, *, size: float) -> list[Choice]:
     """Along the most promising of the long detours that were read. Once smoothed, one may beat the best route."""
-    trip, route, choices = state.trip, state.known_route, []
-    count = _RIVALS
-    detours = sorted(_long_detours(state), key=lambda detour: detour[0])
-    taken = np.zeros(len(trip.cost), bool)
-    for _, span, detour in detours:
-        if taken[detour].mean() < _SHARED_BY_LIKE_DETOURS:
-            taken[detour] = True
-            choices += _bands_along(detour, stretches.spliced(trip, route, span, detour), state, budget, size)
-            if not (count := count - 1):
-                break
-    return choices
+    trip, route = state.trip, state.known_route
+    distinct: list[tuple[slice, Array]] = []
+    is_taken = np.zeros(len(trip.cost), bool)
+    for _, span, detour in sorted(_rivals(state), key=lambda rival: rival[0]):
+        if is_taken[detour].mean() < _SHARED_BY_LIKE_RIVALS:
+            is_taken[detour] = True
+            distinct.append((span, detour))
+    return [
+        choice
+        for span, detour in distinct[:_RIVALS]
+        for choice in _bands_along(detour, stretches.spliced(trip, route, span, detour), state, budget, size)
+    ]
 
 
-def _long_detours(state: State) -> Iterator[tuple[float, slice, Array]]:
-    """Where a piece's best route leaves the best of all: how much dearer it is there, the span, and the detour."""
+def _rivals(state: State) -> Iterator[tuple[float, slice, Array]]:
+    """Each with how many times as much it costs as the best route does there, and that route's span."""
     trip, route = state.trip, state.known_route
     on_route = np.zeros(len(trip.xy), bool)
-    on_route[trip.tail[route]] = on_route[trip.target] = True
-    for winner in state.winners:
-        for detour in (
-            np.split(winner, np.flatnonzero(on_route[trip.tail[winner]]))
-            if len(winner) >= _LONG_DETOUR
-            else ()
-        ):
-            if len(detour) >= _LONG_DETOUR and (
-                span := stretches.between(trip, route, trip.tail[detour[0]], trip.head[detour[-1]])
-            ):
-                own, best = (np.abs(trip.cost[arcs]).sum() for arcs in (detour, route[span]))
-                if own < _DEAREST_RIVAL * best:
-                    yield own / best, span, detour
+    on_route[trip.tail[route]] = True
+    runs = (
+        run
+        for winner in state.winners
+        for run in np.split(winner, np.flatnonzero(on_route[trip.tail[winner]]))
+    )
+    for detour in (run for run in runs if len(run) >= _RIVAL_ARCS):
+        if span := stretches.between(trip, route, trip.tail[detour[0]], trip.head[detour[-1]]):
+            own, best = (np.abs(trip.cost[arcs]).sum() for arcs in (detour, route[span]))
+            if own < _DEAREST_RIVAL * best:
+                yield own / best, span, detour
 
 
 def _bands_along(arcs: Array, route: Array, state: State, budget: Budget, size: float) -> list[Choice]:
@@ -140,87 +137,9 @@ def _bands_along(arcs: Array, route: Array, state: State, budget: Budget, size: 
         near = _candidates(state, stretch)
         ranked = _ranked(near, rankings.by_reach(state.trip, stretch, near, most_streets=_BAND_STREETS))
         choices.append(
-            Choice(_largest(state.cutter, budget, stretch, ranked, size).piece, "band", around=route)
+            Choice(largest_piece(state.cutter, budget, stretch, ranked, size).piece, "band", around=route)
         )
     return [choice for choice in choices if choice.piece.has_choice]
-
-
-def unions(state: State, budget: Budget, *, size: float = math.inf) -> list[Choice]:
-    """Of the last round's good routes, in two stages.
-
-    A piece's many routes first meet in groups that run much the same way, which smooths out each one's chance
-    detours. The best of each group then meets the best route, on equal terms.
-    """
-    many = [each for each in state.runners_up if len(each.routes) > _FEW_ROUTES]
-    few = [route for each in state.runners_up if len(each.routes) <= _FEW_ROUTES for route in each.routes]
-    among_themselves = [
-        choice
-        for each in many
-        for alike in _alike(each.routes, _GROUP)
-        for choice in _union_of_group(alike, each, state, budget)
-    ]
-    return among_themselves + _unions_of(few, state, budget, size)
-
-
-def unions_of_winners(state: State, budget: Budget, *, size: float = math.inf) -> list[Choice]:
-    """Of the best route of every piece so far."""
-    return _unions_of(state.winners[::-1], state, budget, size)
-
-
-def _unions_of(routes: Sequence[Array], state: State, budget: Budget, size: float) -> list[Choice]:
-    """No reduction settles a choice here, so each is left to the solver. If not all fit, the first routes stay."""
-    if not routes:
-        return []
-    trip, cutter = state.trip, Cutter(state.trip, Reduction.SERIES)
-    arcs = np.concatenate(routes)
-    ranked = arcs[np.sort(np.unique(arcs, return_index=True)[1])]
-    if state.route is None:
-        return _union_of_broken_reads(cutter, budget, ranked, budget.part(size))
-    pieces = [
-        _largest(cutter, budget, stretch, own, budget.part(size)).piece
-        for stretch, own in stretches.independent(trip, state.route, ranked)
-    ]
-    return [Choice(piece, "union", around=state.route) for piece in pieces if piece.has_choice]
-
-
-def _alike(routes: Sequence[Array], count: int) -> list[list[Array]]:
-    """Groups, each of the best route that is left and those that share most of its arcs."""
-    left, groups = np.arange(len(routes)), []
-    while len(left):
-        shared = [np.isin(routes[each], routes[left.item(0)], kind="table").mean() for each in left.tolist()]
-        nearest = left[np.argsort(np.negative(shared), kind="stable")[:count]]
-        groups.append([routes[each] for each in nearest.tolist()])
-        left = np.setdiff1d(left, nearest)
-    return groups
-
-
-def _union_of_group(group: Sequence[Array], every: RunnersUp, state: State, budget: Budget) -> list[Choice]:
-    """If the group's routes are all broken at the same place, others are added in turn until the ends join."""
-    cutter, chosen = Cutter(state.trip, Reduction.SERIES), np.zeros(len(state.trip.cost), bool)
-    for arcs in (
-        np.concatenate(group),
-        np.concatenate(every.routes),
-        state.route if every.around is None else every.around,
-    ):
-        if arcs is not None:
-            chosen[arcs] = True
-            if cut := cutter.cut(chosen, every.ends):
-                is_useful = cut.piece.has_choice and budget.fits(cut.piece)
-                return [Choice(cut.piece, "union", around=every.around)] if is_useful else []
-    return []
-
-
-def _union_of_broken_reads(cutter: Cutter, budget: Budget, ranked: Array, size: float) -> list[Choice]:
-    """No read has held a route, but their sound parts may join up."""
-    smallest = None
-    while cut := cutter.cut(np.isin(np.arange(len(cutter.trip.cost)), ranked, kind="table")):
-        if not cut.piece.has_choice:
-            break
-        smallest = cut.piece
-        if budget.size(smallest) <= size:
-            break
-        ranked = ranked[: int(_UNION_SHRINK * len(ranked))]
-    return [Choice(smallest, "union")] if smallest and budget.fits(smallest) else []
 
 
 def _around_stretches(
@@ -231,9 +150,7 @@ def _around_stretches(
     for stretch in stretches.overlapping(state.known_route, parts):
         arcs = _candidates(state, stretch)
         ranked = _ranked(arcs, rankings.by_detour(trip, stretch, arcs, **ranking))
-        cut = _largest(state.cutter, budget, stretch, ranked, budget.part(size))
-        if ranking.get("bend"):
-            cut = _without_stretch(state.cutter, cut, stretch, ranked)
+        cut = largest_piece(state.cutter, budget, stretch, ranked, budget.part(size))
         if state.route is None and not (cut.piece.has_choice and budget.fits(cut.piece)):
             cut = _smallest_with_choice(state, budget, ranked)
         elif not cut.piece.has_choice:  # it would only hand back the stretch that it was cut around
@@ -246,14 +163,6 @@ def _around_stretches(
     return choices
 
 
-def _without_stretch(cutter: Cutter, cut: Cut, stretch: Array, ranked: Array) -> Cut:
-    """With the known way in it, a corridor's reads would fall back on that, and show nothing of its own best."""
-    others = np.flatnonzero(cut.chosen[ranked] & ~np.isin(ranked, stretch))
-    chosen = np.zeros_like(cut.chosen)
-    chosen[ranked[: others.max(initial=-1) + 1]] = True
-    return cutter.cut(chosen, cut.piece.ends) or cut
-
-
 def _candidates(state: State, stretch: Array) -> Array:
     arcs = np.flatnonzero(state.ellipse.chosen)
     return arcs if len(stretch) == len(state.known_route) else state.ellipses.near(stretch, arcs)
@@ -264,7 +173,8 @@ def _ranked(arcs: Array, scores: Array) -> Array:
     return arcs[useful[np.argsort(scores[useful], kind="stable")]]
 
 
-def _largest(cutter: Cutter, budget: Budget, stretch: Array, ranked: Array, size: float) -> Cut:
+def largest_piece(cutter: Cutter, budget: Budget, stretch: Array, ranked: Array, size: float) -> Cut:
+    """A quick count decides, unless the piece then turns out to pass the budget."""
     cut, _ = cutter.grow(stretch, ranked, lambda piece: budget.size(piece) <= size)
     return cut if budget.fits(cut.piece) else cutter.grow(stretch, ranked, budget.fits)[0]
 

@@ -91,7 +91,6 @@ class Options(SamplerOptions, TripOptions):
             label="Penalty",
             summary="A cost, or a multiple of the paper's such as 0.5x. Every model keeps it.",
             metavar="COST|Nx",
-            form_range=(1e-6, 1e12),
         )
     )
 

@@ -11,6 +11,8 @@ from routing.solve.trace import Attempt
 
 Neighbourhood = Callable[[State, Budget], list[Choice]]
 
+_FULL_ROUND = 0.6  # of what a round can hold, since a piece may be sampled as more than one model
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
@@ -44,11 +46,9 @@ class Planner:
             return choices
         if state.route is None:
             return choices if choices or waiting else self._open(state)
-        steps = (
-            self._plan.whole
-            if self._plan.parts and self._budget.fits(state.ellipse.piece)
-            else self._plan.parts
-        )
+        if not self._plan.parts:
+            return choices
+        steps = self._plan.whole if self._budget.fits(state.ellipse.piece) else self._plan.parts
         while self._idle_turns < len(steps) and self._has_room(choices, waiting):
             choices += self._new(steps[self._turn % len(steps)], state)
             self._turn += 1
@@ -67,7 +67,7 @@ class Planner:
     def _has_room(self, choices: Sequence[Choice], waiting: Sequence[Attempt]) -> bool:
         pieces = [choice.piece for choice in choices] + [attempt.piece for attempt in waiting]
         taken = sum(map(self._budget.size, pieces))
-        return not taken or taken < 0.6 * self._budget.per_round
+        return not taken or taken < _FULL_ROUND * self._budget.per_round
 
     def _new(self, neighbourhood: Neighbourhood, state: State) -> list[Choice]:
         choices = []

@@ -10,11 +10,10 @@ from routing.solve.neighbourhoods import (
     rival_bands,
     stretch_surveys,
     survey,
-    unions,
-    unions_of_winners,
     whole_town,
 )
 from routing.solve.plan import Neighbourhood, Plan
+from routing.solve.unions import unions, unions_of_winners
 
 # A block model of a band this small is annealed without fail, even on a chip. So is a union of a few routes.
 _BAND, _UNION = 110, 60

@@ -35,9 +35,7 @@ def search(trip: Trip, options: Options, solver: Solver, trace: Trace) -> None:
     state, planner = method.state, Planner(method.plan, method.budget)
     tasks: list[Task] = []
     with trace.watching(solver, method.budget, state):
-        while True:
-            if not (tasks := _with_new_pieces(tasks, planner, method)):
-                return
+        while tasks := _with_new_pieces(tasks, planner, method):
             try:
                 answers = _sample(tasks, solver, trace)
             except SolverError as error:

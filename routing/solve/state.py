@@ -82,8 +82,10 @@ class State:
 
     def cost_between(self, attempt: Attempt) -> float:
         """What is paid so far from one end of a piece to the other; infinite if no route has been read."""
+        if attempt.around is None:
+            return self.cost
         route, span = self._place_of(attempt)
-        return math.inf if route is None else float(self.trip.cost[route[span]].sum())
+        return float(self.trip.cost[route[span]].sum())
 
     def cost_outside(self, attempt: Attempt) -> float:
         """What is paid before the one end of a piece and after the other."""
@@ -112,10 +114,8 @@ class State:
             RunnersUp((self.trip.source, self.trip.target), [each], None) for each in rivals.values()
         ]
 
-    def _place_of(self, attempt: Attempt, around: Array | None = None) -> tuple[Array | None, slice]:
-        """The route that a piece is part of, and its span there: the best one, if that passes both its ends."""
-        if attempt.around is None:
-            return self.route, slice(None)
+    def _place_of(self, attempt: Attempt, around: Array | None = None) -> tuple[Array, slice]:
+        """The route that a stretch is part of, and its span there: the best one, if that passes both its ends."""
         for route in (self.route, around, attempt.around):
             if route is not None and (span := stretches.between(self.trip, route, *attempt.piece.ends)):
                 return route, span

@@ -25,7 +25,7 @@ _PENALTY_IN_MEDIAN_STREETS = 2.0
 _PENALTY_GROWTH = 3.0
 _MOST_RAISES = 8
 _READS_THAT_RAISE_PENALTIES = 10
-_MOST_REPEATS = 3  # of a piece in which a broken border beats every route
+_MOST_REPEATS = 3  # of a piece in which a broken border beats every route; each adds half a raise everywhere
 _REPEATS_ON_CHIP_UP_TO = 120  # blocks
 _STREETS_ROUND_A_BREAK = 3
 
@@ -49,7 +49,7 @@ _READS_THAT_AGREE = 0.25  # if this share of the reads hold the lowest border, a
 class Borders(Method):
     """The penalties of a trip's streets last from one round to the next."""
 
-    chip_share = 0.42
+    chip_share = 0.42  # a larger model is annealed so poorly that it is better cut up
 
     def __init__(
         self, state: State, budget: Budget, options: Options, capacity: Capacity, trace: Trace
@@ -76,7 +76,7 @@ class Borders(Method):
         """Windows that can add a loop to a walk, on its left or on its right."""
         blocks = cast(Blocks, attempt.formulation)
         return [
-            _BorderTask(self, attempt.with_model(blocks.with_loops_beside(walk, spin)), repeats=_MOST_REPEATS)
+            _BorderTask(self, attempt.with_model(blocks.with_loops_beside(walk, spin)), is_last=True)
             for spin in (0, 1)
         ]
 
@@ -85,17 +85,19 @@ class Borders(Method):
         state, piece, arcs = self.state, attempt.piece, None
         if state.route is not None or attempt.is_around_walk:
             arcs = piece.arcs_of(state.trip, state.known_route if attempt.around is None else attempt.around)
-        if (
-            arcs is None and attempt.kind == "union"
-        ):  # all its routes may loop, which the default window cannot
+        # All of a union's routes may loop, which the default window cannot draw.
+        if arcs is None and attempt.kind == "union":
             arcs = piece.arcs_of(state.trip, walk_through(piece))
         return None if arcs is None else blocks.drawing.steps_along(arcs)
 
 
 class _BorderTask(FreshTask):
-    def __init__(self, method: Borders, attempt: Attempt, *, toll: float = 0.0, repeats: int = 0) -> None:
+    def __init__(
+        self, method: Borders, attempt: Attempt, *, toll: float = 0.0, repeats: int = 0, is_last: bool = False
+    ) -> None:
         """Routes are judged without the `toll`. `repeats` counts the earlier tries on the same piece."""
-        self._method, self._toll, self._repeats = method, toll, repeats
+        self._method, self._repeats = method, repeats
+        self._is_last = is_last or bool(toll or method.options.penalty) or repeats == _MOST_REPEATS
         self._blocks = blocks = cast(Blocks, attempt.formulation)
         self._cheapest_broken: tuple[float, Array] | None = None
         piece = attempt.piece
@@ -103,10 +105,10 @@ class _BorderTask(FreshTask):
         parts, firsts = expand_each(method.state.trip, piece, blocks.drawing.street_arcs[:, 0])
         raises = np.maximum.reduceat(method.raises[parts], firsts).astype(int)
         if penalty := method.options.penalty_for(blocks):
-            self._penalties, self._repeats = np.full(len(raises), penalty), _MOST_REPEATS
+            self._penalties = np.full(len(raises), penalty)
         else:
             penalty = _PENALTY_IN_MEDIAN_STREETS * street
-            self._penalties = penalty * _PENALTY_GROWTH ** (raises + (repeats % _MOST_REPEATS) / 2)
+            self._penalties = penalty * _PENALTY_GROWTH ** (raises + repeats / 2)
         attempt.penalty = penalty
         attempt.model = given = blocks.build(self._penalties)
         if toll:
@@ -119,13 +121,10 @@ class _BorderTask(FreshTask):
 
     def follow_ups(self) -> Sequence[Task]:
         """If a broken border beat every route, the piece is tried again with the raised penalties."""
-        if self._cheapest_broken is None or self._toll or self._repeats == _MOST_REPEATS:
+        if self._cheapest_broken is None or self._is_last or self._blocks.size > self._method.repeat_up_to:
             return ()
         cost, walk = self._cheapest_broken
-        if (
-            cost >= self._method.state.cost_between(self.attempt)
-            or self._blocks.size > self._method.repeat_up_to
-        ):
+        if cost >= self._method.state.cost_between(self.attempt):
             return ()
         with self._trace.timing("build"):
             again = _BorderTask(

@@ -30,6 +30,7 @@ from routing.support.model import Model
 
 _USUAL_RATE_SHARE = 0.25  # the first prices lie this far from the fastest road's rate towards the usual one
 _ROUNDS_TO_SETTLE = 20  # with fewer left, a first piece gets a penalty that closes a route at once
+_SHARE_OF_ROUND = 0.7  # of a chip, for one piece's arcs that are in play; the rest is for unions
 _FEW_ARCS = 300  # with no more left than this, it is always worth asking whether they hold a choice
 
 
@@ -131,9 +132,10 @@ class PricedTask(Task):
             self._arc_linear, was_on, penalty=self.penalty.value, cap=schedule.cap, gap_cap=schedule.gap_cap
         )
         job.linear, job.movable = self._formulation.charged(self._model.linear, self._arc_biases, arcs)
-        while len(job.movable) > (room := 0.7 * self._method.budget.per_round) > 0:
+        room = _SHARE_OF_ROUND * self._method.budget.per_round
+        while 0 < room < len(job.movable):  # the arcs that are charged most sit out
             charges = (self._arc_biases - self._arc_linear)[arcs]
-            arcs = arcs[np.argsort(charges, kind="stable")[: int(0.97 * len(arcs) * room / len(job.movable))]]
+            arcs = arcs[np.argsort(charges, kind="stable")[: int(len(arcs) * room / len(job.movable))]]
             job.movable = np.sort(self._formulation.charged(self._model.linear, self._arc_biases, arcs)[1])
 
     def _sampled(self) -> "partial[Sampled]":
