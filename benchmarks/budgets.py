@@ -1,41 +1,39 @@
-"""Trips cut into pieces in Blacksburg, by length, each beside random bits given the same budget."""
+"""Trips cut into pieces in Blacksburg, by length, each beside random bits given the same budget.
+
+It shows how small the pieces must be for random bits to do as well as annealing, which is when a result says so.
+"""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from common import figure, load, print_table, study
+import numpy as np
+from common import SEED, print_table, trips_in
 
-from routing.samplers.chip.cost import job_seconds
-from routing.samplers.options import DEFAULT_ANNEAL_MICROSECONDS
-from routing.solve.options import Options
+import routing
 
-# A name, the trips, the options, and the reads in a round.
-SETTINGS = [
-    ("Directed, budget 400", 40, Options(budget=400), 16),
-    ("Directed, budget 120", 40, Options(budget=120), 16),
-    ("Undirected, budget 120", 40, Options(formulation="undirected", budget=120), 256),
-    ("Hop, default pieces", 20, Options(formulation="hop"), 64),
-]
+TRIPS = 20
+BUDGETS = {"blocks": (16, 24, 60), "directed": (12, 30, 120), "undirected": (12, 30)}
 
 
 def rows() -> Iterator[list[object]]:
-    town = load("blacksburg")
-    for name, trips, options, reads in SETTINGS:
-        for each in (options, replace(options, solver="random")):
-            got = study(town, trips, each)
+    trips = trips_in("blacksburg", TRIPS, SEED)
+    for formulation, budgets in BUDGETS.items():
+        for budget in budgets:
+            annealed, guessed = (
+                [
+                    routing.compare(*trip, formulation=formulation, budget=budget, solver=solver, seed=seed)
+                    for seed, trip in enumerate(trips)
+                ]
+                for solver in ("sa", "random")
+            )
             yield [
-                name,
-                f"`{each.solver}`",
-                f"{got['shortest']} of {trips}",
-                f"{got['found']} of {trips}",
-                figure(got["mean_gap"], ".2%"),
-                f"{got['mean_pieces']:.1f}",
-                f"{got['mean_rounds']:,.0f}",
-                f"{got['mean_rounds'] * job_seconds(reads, DEFAULT_ANNEAL_MICROSECONDS):.2f} s",
+                f"`{formulation}`, {budget}",
+                *(sum(each.is_best for each in results) for results in (annealed, guessed)),
+                sum(any("random bits" in warning for warning in each.warnings) for each in annealed),
+                f"{np.mean([len(each.trace.attempts) for each in annealed]):.0f}",
             ]
 
 
 if __name__ == "__main__":
     print_table(
-        ["Setting", "Solver", "Shortest", "Any route", "Mean gap", "Pieces", "Rounds", "QPU time"], rows()
+        ["Model, budget", f"`sa`, of {TRIPS}", "`random`", "Results that say so", "Mean pieces"], rows()
     )

@@ -16,7 +16,7 @@ from routing.support.arrays import Array
 
 PAPER = Anneal(reads=100, sweeps=1000)
 _RUNNERS_UP = 3
-_MOST_COPIES = 8
+_MOST_COPIES = 4
 
 
 class PapersMethod(Method):
