@@ -74,6 +74,8 @@ def _method_for(trip: Trip, options: Options, capacity: Capacity, trace: Trace) 
 
 def _with_new_pieces(tasks: list[Task], planner: Planner, method: Method) -> list[Task]:
     """Small models go first. They take little room, and every later piece gains from the route that they leave."""
+    if tasks and tasks[0].attempt.rounds and not method.state.has_news:
+        return tasks  # a priced round takes microseconds, so even asking would show
     start = time.perf_counter()
     pieces = planner.next_pieces(method.state, waiting=[task.attempt for task in tasks])
     method.trace.seconds["extract"] += time.perf_counter() - start

@@ -54,6 +54,11 @@ class State:
         return self.route is not None and self.bound >= self.cost - PROOF_TOLERANCE * abs(self.cost)
 
     @property
+    def has_news(self) -> bool:
+        """Whether the last round could give rise to a new piece while others are under way."""
+        return bool(self.runners_up) or self.rounds_left < math.inf
+
+    @property
     def known_route(self) -> Array:
         """What pieces are cut around: the best route or, until there is one, the opening walk."""
         return self.walk if self.route is None else self.route
@@ -109,10 +114,9 @@ class State:
                 self.runners_up.append(RunnersUp(piece.ends, routes, attempt.around))
             self.surveyed_to = max(self.surveyed_to, attempt.bound_outside)
             self.bound = max(self.bound, min(finding.bound, attempt.bound_outside, self.cost))
-        self.winners += rivals.values()
-        self.runners_up += [
-            RunnersUp((self.trip.source, self.trip.target), [each], None) for each in rivals.values()
-        ]
+        for rival in rivals.values():
+            self.winners.append(rival)
+            self.runners_up.append(RunnersUp((self.trip.source, self.trip.target), [rival], None))
 
     def _place_of(self, attempt: Attempt, around: Array | None = None) -> tuple[Array, slice]:
         """The route that a stretch is part of, and its span there: the best one, if that passes both its ends."""

@@ -1,13 +1,13 @@
 """What one trip's solve has found and spent so far, and whether it must stop."""
 
 import math
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -163,7 +163,7 @@ class Trace:
         self.budget: int | None = None
         # If a piece was cut around the opening walk: that walk, and the piece of the whole trip that it went through.
         self.opening: tuple[Array, Piece] | None = None
-        self.reads = self.valid_reads = 0
+        self.reads = 0
         self.variables = 0  # of the model in hand
         self.attempts: list[Attempt] = []
         self.rounds: list[Round] = []
@@ -288,10 +288,9 @@ class Trace:
         if embedding and (not attempt.on_chip or len(finding.job.free_variables) > attempt.on_chip[0]):
             given = finding.job.model.among(finding.job.free_variables)
             attempt.on_chip = len(given.linear), len(given.values)
-        occurrences = finding.samples.counts.tolist()  # NumPy is slower on so few
-        attempt.reads += sum(occurrences)
-        self.reads += sum(occurrences)
-        self.valid_reads += sum(compress(occurrences, (finding.costs < math.inf).tolist()))
+        reads = sum(finding.samples.counts.tolist())  # NumPy is slower on so few
+        attempt.reads += reads
+        self.reads += reads
 
     def _keep(self, finding: Finding, cost_outside: float) -> None:
         samples = finding.samples
@@ -304,6 +303,11 @@ class Trace:
             self.kept.append(
                 KeptReads(finding.attempt, len(self.rounds), samples, costs, finding.model_maker(), embedding)
             )
+
+    @property
+    def valid_reads(self) -> int:
+        """How many held a route."""
+        return self.reads_costing(sys.float_info.max)
 
     def reads_costing(self, at_most: float) -> int:
         """How many reads held a route this cheap. A read of a stretch counts with the best route's other parts."""

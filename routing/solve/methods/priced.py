@@ -78,12 +78,14 @@ class PricedTask(Task):
         self._start(cast(EdgeFormulation, attempt.formulation), np.arange(len(piece.tail)), None)
         self._charge()
         attempt.penalty = self.penalty.value
-        attempt.model = self._sampled()().model
+        attempt.model = _in_cost_units(
+            self._formulation, self._model, self._arcs, self.prices.current, self.penalty.value
+        ).model
 
     def read(self, samples: Samples) -> Finding:
         start, trace, penalty = time.perf_counter(), self._method.trace, self.penalty.value
         costs, arcs = self._formulation.decode_packed(samples.states)
-        cost, route, job = costs.min().item(), None, self.job
+        cost, route, job = costs.item(costs.argmin()), None, self.job
         if cost < self._best_cost:
             self._best_cost, route = cost, self._arcs[arcs]
         sampled = self._sampled() if trace.keeps_models else None
@@ -120,7 +122,7 @@ class PricedTask(Task):
         )
         self._variables = formulation.arc_variables()
         self._arc_linear = self._model.linear[self._variables]
-        positions = partial(formulation.positions, self._method.state.trip.xy.take(self._junctions, axis=0))
+        positions = partial(_positions, formulation, self._method.state.trip.xy, self._junctions)
         self.job = Job(self._model, self._schedule.anneal, positions, states)
         self._none_on = np.zeros(len(arcs), np.uint32)
 
@@ -214,7 +216,7 @@ class PricedTask(Task):
         useful = graph.useful_arcs(kept)
         if useful is None:  # rounding, on a route of next to no cost
             return
-        if _is_one_route(graph, useful):
+        if _is_one_route(graph, useful, two_way=self._method.state.trip.two_way):
             self._bound = best
         elif len(self._arcs) > schedule.narrow_from and len(useful) < most:
             self._keep_only(useful)
@@ -231,13 +233,18 @@ class PricedTask(Task):
         self._start(formulation, self._arcs[arcs], states)
 
 
-def _is_one_route(graph: Graph, arcs: Array) -> bool:
-    """Whether no junction has two ways on. The way back along a street is none, if the arcs form no ring."""
-    tails, heads = graph.tail[arcs], graph.head[arcs]
-    if not np.count_nonzero(tails[1:] == tails[:-1]):
-        return True
+def _positions(formulation: EdgeFormulation, xy: Array, junctions: Array) -> Array:
+    return formulation.positions(xy[junctions])
+
+
+def _is_one_route(graph: Graph, arcs: Array, *, two_way: bool) -> bool:
+    """Whether no junction has two ways on, other than the way back along a two-way street."""
+    tails = graph.tail[arcs]
+    if not two_way:
+        return not np.count_nonzero(tails[1:] == tails[:-1])
+    heads = graph.head[arcs]
     streets = np.unique(np.minimum(tails, heads) * graph.count + np.maximum(tails, heads))
-    return len(streets) == len(np.unique(tails))
+    return len(streets) == len(np.unique(tails))  # every junction but the target is a tail
 
 
 def _in_cost_units(
