@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from routing.network.load import load_network
     from routing.samplers.annealing import AnnealingSampler
     from routing.samplers.chip.sampler import SimulatedChipSampler
+    from routing.study.api import run_study
 
 __version__ = "0.3.0"
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "compare",
     "decode_routes",
     "load_network",
+    "run_study",
 ]
 
 # Imported on first use, so that `qroute --help` is quick and the bootstrap runs with nothing installed.
@@ -35,6 +37,7 @@ _MODULES = {
     "compare": "routing.api.compare",
     "decode_routes": "routing.api.models",
     "load_network": "routing.network.load",
+    "run_study": "routing.study.api",
 }
 
 

@@ -128,6 +128,3 @@ class Options(SamplerOptions, TripOptions):
 
 
 OPTIONS = declarations(Options)
-# A study takes a list for each axis, and one value for each of the shared options.
-STUDY_AXES = ("solver", "formulation", "method", "budget", "weight")
-STUDY_SHARED = tuple(name for name in OPTIONS if name not in (*STUDY_AXES, "seed", "hops"))
