@@ -98,6 +98,8 @@ def label(setting: Recorded, names: Iterable[str]) -> str:
 
 
 def phrase(name: str, value: Any) -> str:
+    if name == "budget" and value is None:
+        return "budget none"  # as the summaries of earlier releases label it
     is_own_name = value is not None and OPTIONS[name].choices is not None
     return value if is_own_name else f"{name.replace('_', ' ')} {written(value)}"
 
@@ -105,7 +107,7 @@ def phrase(name: str, value: Any) -> str:
 def written(value: Any) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
-    return "none" if value is None else str(value).removesuffix(".0")
+    return "default" if value is None else str(value).removesuffix(".0")
 
 
 def distinct(values: Iterable[T]) -> list[T]:

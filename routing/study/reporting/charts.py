@@ -14,6 +14,7 @@ from routing.study.reporting.curves import Setting
 from routing.study.storage.journal import Journal
 
 MAX_POINTS = 600
+_LETTERS_IN_WIDTH = 60
 _GAPS = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 
 
@@ -34,7 +35,13 @@ def shares(settings: list[Setting]) -> Chart:
         axes.plot([low, high], [place, place], color=drawing.colour(setting["setting"]), linewidth=2.5)
         axes.plot(setting["share"], place, **_style(setting), markersize=8)
         label = f"{setting['label']}: {words.share(setting['share'])}"
-        axes.annotate(label, (0, place), (0, 9), textcoords="offset points", fontsize=9)
+        axes.annotate(
+            label,
+            (0, place),
+            (0, 9),
+            textcoords="offset points",
+            fontsize=9 * min(1, _LETTERS_IN_WIDTH / len(label)),
+        )
         rows.append({**_named(setting), "share": setting["share"], "low": low, "high": high})
     axes.set(xlim=(-0.02, 1.02), ylim=(len(settings) - 0.5, -0.7), yticks=[], xlabel="Share of trips")
     axes.spines.left.set_visible(False)
