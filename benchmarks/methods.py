@@ -18,16 +18,17 @@ SETTINGS = [
 
 
 def rows(trips: int) -> Iterator[list[object]]:
-    town = load("blacksburg")
+    town, usual = load("blacksburg"), 0.0
     for solver, method in SETTINGS:
-        got = study(town, trips, Options(solver=solver, method=method))
+        got = study(town, trips, Options(solver=solver, method=method), workers=1)
+        usual = usual or got["median_seconds"]
         yield [
             f"`{solver}`, {method}",
             got["shortest"],
             got["found"],
             figure(got["mean_gap"], ".2%"),
             f"{got['mean_rounds']:.0f}",
-            f"{got['median_seconds'] * 1000:,.1f} ms",
+            f"{got['median_seconds'] / usual:,.1f}×",
         ]
 
 
@@ -36,6 +37,13 @@ if __name__ == "__main__":
     parser.add_argument("--trips", type=int, default=100)
     count = parser.parse_args().trips
     print_table(
-        ["Solver, method", f"Shortest, of {count}", "Any route", "Mean gap", "Mean rounds", "Median time"],
+        [
+            "Solver, method",
+            f"Shortest, of {count}",
+            "Any route",
+            "Mean gap",
+            "Mean rounds",
+            "Median time, to the first row's",
+        ],
         rows(count),
     )

@@ -14,11 +14,14 @@ SAME_COST = 1e-9  # relative; routes closer than this are equally short
 class Algorithm(NamedTuple):
     name: str
     implementation: str  # whose code is timed
+    caveat: str = ""  # to follow its name wherever its time is set beside ours
 
 
 def algorithm_for(trip: Trip) -> Algorithm:
     return (
-        Algorithm("Bellman-Ford", "NetworkX") if trip.has_negative_costs else Algorithm("Dijkstra", "SciPy")
+        Algorithm("Bellman-Ford", "NetworkX", ", which is plain Python, so this shows no speed-up")
+        if trip.has_negative_costs
+        else Algorithm("Dijkstra", "SciPy")
     )
 
 

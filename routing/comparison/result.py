@@ -47,7 +47,7 @@ class Result:
         self.lower_bound = (
             trace.bound - 1e-11 * abs(trace.bound) if annealed and trace.bound > -math.inf else None
         )
-        self.baseline_name, self.baseline_implementation = algorithm_for(trip)
+        self.baseline_name = algorithm_for(trip).name
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: annealed {self.annealed}, {self.baseline_name} {self.dijkstra}>"
@@ -206,7 +206,10 @@ class Result:
             "origin": self._end(self.trip.origin),
             "destination": self._end(self.trip.destination),
             "annealed": self.annealed and self.annealed.to_dict(),
-            "dijkstra": {**self.dijkstra.to_dict(), "implementation": self.baseline_implementation},
+            "dijkstra": {
+                **self.dijkstra.to_dict(),
+                "implementation": algorithm_for(self.trip).implementation,
+            },
             "baseline": self.baseline_name,
             "plain_dijkstra": self.plain_dijkstra and self.plain_dijkstra.to_dict(),
             "gap": self.gap,

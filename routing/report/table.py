@@ -167,8 +167,8 @@ def speed(baselines: Sequence[Baseline], results: Sequence[Result]) -> str | Non
     if not ratios:
         return None
     subject = "It" if len(results) == 1 else "The quickest"
-    name, implementation = baselines[0].algorithm
-    return f"{subject} took {words.times(min(ratios))} as long as {implementation}'s {name}."
+    name, implementation, caveat = baselines[0].algorithm
+    return f"{subject} took {words.times(min(ratios))} as long as {implementation}'s {name}{caveat}."
 
 
 def _gap(result: Result) -> str:

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
+from routing.comparison.baseline import algorithm_for
 from routing.comparison.result import SAME_COST, Result
 from routing.comparison.route import Route
 from routing.network.places.snap import Spot
@@ -136,7 +137,8 @@ def speed(result: Result) -> str | None:
     if not (result.annealed and result.annealed.seconds and result.dijkstra.seconds):
         return None
     ratio = result.annealed.seconds / result.dijkstra.seconds
-    return f"The annealer took {times(ratio)} as long as {result.baseline_name} ({result.baseline_implementation}'s)."
+    peer = algorithm_for(result.trip)
+    return f"The annealer took {times(ratio)} as long as {peer.name} ({peer.implementation}'s{peer.caveat})."
 
 
 def work(result: Result) -> str:

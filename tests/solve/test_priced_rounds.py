@@ -233,3 +233,11 @@ def nx_cost(trip):
     arcs = nx.DiGraph()
     arcs.add_weighted_edges_from(zip(trip.tail.tolist(), trip.head.tolist(), trip.cost, strict=True))
     return nx.dijkstra_path_length(arcs, trip.source, trip.target)
+
+
+def test_the_prices_carry_a_route_over_a_street_that_costs_a_billion_times_the_others():
+    town = nx.disjoint_union(*(grid(4, seed, one_way=0, missing=0) for seed in (1, 2)))
+    town.add_edge(15, 16, length=100, travel_time=1e10)
+    assert routing.compare(town, 0, 31, "time", seed=1).annealed.nodes == nx.dijkstra_path(
+        town, 0, 31, "travel_time"
+    )

@@ -25,7 +25,6 @@ class Penalty:
         self._value = max(schedule.first_penalty * arc_cost, least)
         self._rounds = 0  # since it last fell
         self._rounds_with_route = 0
-        self._drifting_rounds = 0  # in a row
         self._highest_drop = -math.inf  # since it last fell
         self._resets = 0
         self._descent = 0
@@ -49,11 +48,8 @@ class Penalty:
         is_drifting = rounds_agree and drop > self._highest_drop
         self._highest_drop = max(self._highest_drop, drop)
         if is_drifting:
-            growth = schedule.growth + schedule.acceleration * self._drifting_rounds
-            self._value = min(self._top, self._value * growth)
-            self._drifting_rounds += 1
+            self._value = min(self._top, self._value * schedule.growth)
             return
-        self._drifting_rounds = 0
         self._rounds += 1
         if self._rounds > schedule.wavering_rounds * (1 + self._resets / 2):
             self._fall()

@@ -16,14 +16,13 @@ class PriceSchedule:
 
     # The prices.
     step: float = 1.0  # along the surplus
-    momentum: float = 0.9
-    averaging: float = 0.1  # the weight of each round in the prices that the bound uses
+    momentum: float = 0.7
+    averaging: float  # the weight of each round in the prices that the bound uses
     top_gain: float  # the longest step along the spread surplus
 
     # The penalty, until a read holds a route.
     first_penalty: float
     growth: float = 1.05  # in each round in which the prices are still drifting
-    acceleration: float = 0.005  # added to the growth in each such round, so that any cost is soon reached
     wavering_rounds: int = 7  # after this many in which they only waver, it falls,
     reset_below: float = 0.03  # and once it is this low,
     reset_to: float = 0.4  # it goes back up to this
@@ -53,7 +52,6 @@ WARM = PriceSchedule(
     cap=0.25,
     gap_cap=2.5,
     step=1.25,
-    momentum=0.7,
     averaging=1.0,
     top_gain=4.0,
     first_penalty=0.5,
@@ -71,7 +69,6 @@ WARM = PriceSchedule(
 # For samplers that start each read afresh.
 FRESH = PriceSchedule(
     anneal=Anneal(reads=16, sweeps=50, temperatures=(0.6, 0.05)),
-    momentum=0.7,
     averaging=0.3,
     top_gain=2.0,
     first_penalty=1.0,
