@@ -11,7 +11,8 @@ from common import SEED, print_table, trips_in
 import routing
 
 TRIPS = 20
-BUDGETS = {"blocks": (16, 24, 60), "directed": (12, 30, 120), "undirected": (12, 30)}
+BUDGETS = {"blocks": (16, 64, 200), "directed": (12, 24, 120), "undirected": (12, 24)}
+SECONDS = 2  # random bits can go on for minutes in the edge models; annealing needs a tenth of this
 
 
 def rows() -> Iterator[list[object]]:
@@ -20,7 +21,14 @@ def rows() -> Iterator[list[object]]:
         for budget in budgets:
             annealed, guessed = (
                 [
-                    routing.compare(*trip, formulation=formulation, budget=budget, solver=solver, seed=seed)
+                    routing.compare(
+                        *trip,
+                        formulation=formulation,
+                        budget=budget,
+                        solver=solver,
+                        seed=seed,
+                        time_limit=None if formulation == "blocks" else SECONDS,
+                    )
                     for seed, trip in enumerate(trips)
                 ]
                 for solver in ("sa", "random")

@@ -36,7 +36,7 @@ class Blocks(Formulation):
     method = "borders"
     takes_negative_cycles = False
     qubits_per_variable = 3.0
-    guessable_size = 24
+    guessable_size = 64
     blank_read_is_route = True
 
     def __init__(self, graph: Graph, draw: Callable[[], Drawing], window: Window | None = None) -> None:
