@@ -1,0 +1,1 @@
+"""An assignment of traffic in words, files, pictures and maps."""

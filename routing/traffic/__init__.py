@@ -1,0 +1,1 @@
+"""Many trips that slow each other down: an annealed assignment, and the classical ones beside it."""

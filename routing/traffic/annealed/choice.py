@@ -1,0 +1,79 @@
+"""Handing the switches to a solver, as models of a size that it can hold."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from routing.samplers.lanes import unpack
+from routing.samplers.session import Anneal
+from routing.samplers.solver import Solver
+from routing.support.arrays import Array
+from routing.support.model import Model
+from routing.traffic.annealed.switches import Assignment, Switches
+
+_CPU_VARIABLES = 100
+_CHIP_VARIABLES = 24
+_ANNEAL = Anneal(reads=16, sweeps=100, temperatures=(2.0, 0.01))  # in units of a model's mean bias
+
+
+class Posed(NamedTuple):
+    model: Model  # in car-seconds
+    switches: Switches
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a solver is given in one step. The controls are held to the same."""
+
+    variables: int  # in a model
+    models: int | None  # in one submission to a chip; None for as many as there are, one after another
+
+    @classmethod
+    def of(cls, solver: Solver, budget: int | None) -> "Limits":
+        if solver.is_chip:
+            return cls(budget or _CHIP_VARIABLES, 1)
+        return cls(budget or _CPU_VARIABLES, None)
+
+
+class Chooser:
+    """An assignment that changes only by one solver's reads."""
+
+    def __init__(self, assignment: Assignment, solver: Solver, limits: Limits, seed: int) -> None:
+        self.assignment, self.solver, self.limits = assignment, solver, limits
+        self.models = self.reads = 0
+        self.largest: Posed | None = None
+        self._rng = np.random.default_rng(seed)
+
+    def choose(self) -> None:
+        """Puts the present switches to the solver, and keeps each model's best read if it saves time."""
+        for groups in self._submissions(self.assignment.switches()):
+            posed = [Posed(self.assignment.model(group), group) for group in groups]
+            for each, reads in zip(posed, _sample(self.solver, [each.model for each in posed]), strict=True):
+                self.assignment.keep_best(each.switches, reads)
+                self.models += 1
+                self.reads += len(reads)
+                if self.largest is None or len(each.switches) > len(self.largest.switches):
+                    self.largest = each
+            if self.solver.must_stop():
+                return
+
+    def _submissions(self, switches: Switches) -> list[list[Switches]]:
+        """A chip gets one submission, so it gets the switches that would save the most."""
+        variables, models = self.limits.variables, self.limits.models
+        chosen = np.argsort(-switches.saving, kind="stable")[: models and models * variables]
+        if not len(chosen):
+            return []
+        parts = np.array_split(self._rng.permutation(chosen), -(-len(chosen) // variables))
+        groups = [switches.take(part) for part in parts]
+        return [groups] if models else [[group] for group in groups]
+
+
+def _sample(solver: Solver, models: list[Model]) -> list[Array]:
+    """Each model's reads, as rows of bits."""
+    found = []
+    for model in models:
+        scaled = model.divided(float(np.abs(model.linear).mean()) or 1.0)
+        samples = solver.open(scaled, _ANNEAL, np.zeros((len(model.linear), 2))).sample(scaled.linear)
+        found.append(np.repeat(unpack(samples.states), samples.counts, axis=0))
+    return found
