@@ -41,7 +41,6 @@ class QuickestRoutes:
     def __init__(self, roads: Roads, journeys: Sequence[Journey]) -> None:
         self.cars = np.array([journey.cars for journey in journeys])
         self._roads = roads
-        self._shared = Links.of_whole_edges(roads.arcs)
         self._end_numbers: dict[Hashable, int] = {}
         by_zones = defaultdict(list)
         for row, journey in enumerate(journeys):
@@ -53,7 +52,7 @@ class QuickestRoutes:
     @property
     def arc_visits(self) -> int:
         """The work in one call of `usage`."""
-        return sum(len(np.unique(group.roots)) for group in self._groups) * len(self._shared.edge)
+        return sum(len(np.unique(group.roots)) for group in self._groups) * len(self._roads.arcs.edge)
 
     def usage(self, edge_costs: Array) -> csr_array:
         """A row for each journey, with how much of each edge its quickest route drives."""
@@ -62,7 +61,7 @@ class QuickestRoutes:
 
     def routes(self, edge_costs: Array) -> tuple[Array, Links]:
         """The arcs of all the routes, and the journey that drives each. A journey's come in driving order."""
-        shared = self._shared.cheapest(edge_costs)
+        shared = Links.of_whole_edges(self._roads.priced(edge_costs))
         found = [part for group in self._groups for part in self._search(group, shared, edge_costs)]
         nothing = np.zeros(0, np.int64)
         rows, driven = zip((nothing, shared.take(nothing)), *found, strict=True)

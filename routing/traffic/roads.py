@@ -87,7 +87,11 @@ class Roads:
         turns = single.turns
         is_open = ~np.isin(turns.edge, self.closed)
         is_public = zones(town).of_edge[turns.edge] == PUBLIC if obey else True
-        kept = np.flatnonzero(is_open & is_public)
+        kept = np.flatnonzero(is_open & is_public & (turns.tail != turns.head))
+        pair = turns.tail[kept].astype(np.int64) * len(single.xy) + turns.head[kept]
+        _, sharing = np.unique(pair, return_counts=True)
+        kept = kept[np.argsort(pair, kind="stable")]
+        self._has_parallel = np.repeat(sharing > 1, sharing)
         self.arcs = replace(
             single,
             tail=turns.tail[kept].astype(np.int64),
@@ -124,7 +128,10 @@ class Roads:
     def priced(self, edge_costs: Array) -> Arcs:
         """The cheapest arc between each pair of junctions, at these costs."""
         arcs = self.arcs
-        kept = cheapest_arcs(arcs.tail, arcs.head, edge_costs[arcs.edge])
+        rivals, kept = np.flatnonzero(self._has_parallel), ~self._has_parallel
+        kept[rivals[cheapest_arcs(arcs.tail[rivals], arcs.head[rivals], edge_costs[arcs.edge[rivals]])]] = (
+            True
+        )
         tail, head, edge = arcs.tail[kept], arcs.head[kept], arcs.edge[kept]
         rates = cost_rates(arcs.xy, tail, head, edge_costs[edge])
         return replace(
