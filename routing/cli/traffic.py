@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from routing.cli.console import interrupts, say, show, show_json, show_table, status_line
+from routing.cli.console import interrupts, say, show, show_table, status_line
 from routing.cli.options import Columns, Network, check_outputs, with_options
 from routing.support.errors import RoutingError
 from routing.support.files import picture_format, write_text
@@ -82,7 +82,7 @@ def traffic(
             result = solve(problem, options, watch, stop=interrupted)
 
     if as_json:
-        show_json(result.to_dict())
+        print(exports.result_json(result))
     else:
         _show(result, title)
     for warning in result.warnings:

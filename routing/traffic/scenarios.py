@@ -21,14 +21,14 @@ DEFAULT_TRIPS = 200
 _CAR_PARKS, _CAR_PARK_METRES = 4, 200.0
 _HOME_METRES = 5000.0  # the chance of being somebody's home falls by a factor of e over this distance
 _DANGER_METRES, _SHELTER_METRES, _SHELTERS = 700.0, 3000.0, 3
-_DOWNTOWN_METRES = 400.0
+_DOWNTOWN_METRES, _WORKPLACES = 400.0, 25
 
 
 class _Map:
     """The junctions that can all reach each other, seen from a scenario's centre."""
 
     def __init__(self, town: Town, centre: Array, rng: np.random.Generator) -> None:
-        self.junctions, self.rng = legal_core(town), rng
+        self.junctions, self.rng = _junctions(town), rng
         self.offset = town.xy[self.junctions] - centre
         self.metres = np.hypot(*self.offset.T)
         self.reach = float(np.quantile(self.metres, 0.9)) or 1.0  # smaller towns get smaller scenarios
@@ -67,7 +67,8 @@ def _evacuation(town: _Map, count: int) -> tuple[Array, Array]:
 def _rush(town: _Map, count: int) -> tuple[Array, Array]:
     spread = min(_DOWNTOWN_METRES, town.reach / 4)
     downtown = np.exp(-0.5 * ((town.metres - town.metres.min()) / spread) ** 2)
-    return town.draw(count, town.residents * (1 - downtown)), town.draw(count, downtown)
+    workplaces = town.draw(_WORKPLACES, downtown * np.exp(-2 * town.drawback))
+    return town.draw(count, town.residents * (1 - downtown)), np.resize(workplaces, count)
 
 
 class Scenario(NamedTuple):
@@ -88,7 +89,7 @@ SCENARIOS = {
 
 def middle(town: Town) -> tuple[float, float]:
     """The default centre of a scenario: near the town's middle, the junction with the most others around it."""
-    junctions = legal_core(town)
+    junctions = _junctions(town)
     xy = town.xy[junctions]
     from_middle = np.hypot(*(xy - np.median(xy, axis=0)).T)
     central = np.flatnonzero(from_middle <= np.quantile(from_middle, 0.2))[:: 1 + len(xy) // 2000]
@@ -115,8 +116,6 @@ def scenario_trips(
         )
     if not 1 <= trips <= MAX_TRIPS:
         raise RoutingError(f"The number of trips is {quoted(trips)}; give 1 to {MAX_TRIPS:,}, or a file.")
-    if len(legal_core(town)) < 2:
-        raise RoutingError(f"No two junctions of {town.name} can reach each other; give a file of trips.")
     centre = middle(town) if at is None else locate(town, at, "centre").point
     seen = _Map(town, town.flat_map.project(np.array(centre)), np.random.default_rng(seed))
     origins, destinations = SCENARIOS[name].ends(seen, trips)
@@ -124,6 +123,14 @@ def scenario_trips(
         Demand(town.ids[origin], town.ids[destination], crowd / trips, f"Trip {index}")
         for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True))
     ]
+
+
+def _junctions(town: Town) -> Array:
+    if len(legal_core(town)) < 2:
+        raise RoutingError(
+            f"No two junctions of {town.name} can reach each other, so it has no scenario; give trips."
+        )
+    return legal_core(town)
 
 
 def _residents(town: Town, junctions: Array) -> Array:

@@ -24,6 +24,10 @@ def require_map(town: Town) -> None:
         raise RoutingError(f"{town.name} has no positions, so it has no map; put its node file beside it.")
 
 
+def result_json(result: TrafficResult) -> str:
+    return json.dumps(result.to_dict(), indent=2, allow_nan=False)
+
+
 def route_line(town: Town, route: Stretches) -> Array:
     """(lat, lon) along its curves. A route that goes nowhere has no points."""
     parts = [

@@ -27,7 +27,8 @@ def traffic_figure(result: TrafficResult) -> Figure:
     with pictures.styled():
         figure = Figure(figsize=(12, 10.4))
         figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
-        maps, chart = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=(6.6, 2.6)))
+        rows = figure.add_gridspec(2, height_ratios=(6.6, 2.6))
+        maps, chart = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
         titles = words.SHORTEST_TITLE, words.annealed_title(result)
         for axes, title, flows in zip(maps.subplots(1, 2), titles, (shortest, result.flows), strict=True):
             _draw_loads(axes, result, flows.load)

@@ -12,7 +12,7 @@ SHORTEST_TITLE, ANNEALED_TITLE = "Everyone takes their shortest route", "Anneale
 HEADINGS = ["", "Mean trip", "Car-hours", "Over the bound", "Solve time"]
 # Streets are coloured by load over capacity. These are the upper ends of the classes but the last.
 LOAD_LIMITS = (0.5, 1.0, 1.5, 2.0)
-LOAD_COLOURS = ("#7dbbd6", "#2b78b0", "#f2b134", "#e8642c", "#b5123f")
+LOAD_COLOURS = ("#79b8d4", "#2b83ba", "#f2b134", "#ee6a26", "#cf1238")
 LOAD_LABELS = ("under half full", "up to full", "up to 1.5×", "up to 2×", "over 2× capacity")
 SERIES_COLOURS = {
     "shortest": "#1673c4",
@@ -20,7 +20,8 @@ SERIES_COLOURS = {
     "annealed": "#e69f00",
     "greedy": "#009e73",
     "random": "#8c6d5a",
-    "frank_wolfe": "#6b7686",
+    "frank_wolfe": "#bb4fb4",
+    "bound": "#6b7686",
 }
 _CONTROLS = {"greedy": "Control: steepest descent chooses", "random": "Control: random bits choose"}
 _STAGES = {
