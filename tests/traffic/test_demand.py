@@ -24,7 +24,7 @@ def read(tmp_path, helsinki):
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("origin,destination,cars\n1,2,1200\n2,3,12.5\n", "utf-8"),
+        ("origin,destination,cars\n1.0,2.0,1200\n2,3,12.5\n", "utf-8"),
         ('Counts, May\r\n\r\nFrom,To,Cars per hour\r\n1,2,"1,200"\r\n,,\r\n2,3,12.5\r\n', "utf-8-sig"),
         ("Demand;Origin zone;Dest zone\n1.200;1;2\n12,5;2;3", "cp1252"),
         ("from\tto\tveh/h\n1\t2\t1 200\n2\t3\t12,50\n", "utf-16"),
