@@ -19,7 +19,7 @@ from routing.traffic.watch import Watch
 
 CONTROLS = ("greedy", "random")
 STEPS_PER_ROUND = 10
-_SETTLED = 0.0025  # the search ends when a round's worth of steps saves less than this share of the total
+_SETTLED = 0.0015  # the search ends when a round's worth of steps saves less than this share of the total
 _OFFERS_BY_CARS = (
     40  # in a round; they are shared out by cars, so that a large trip can spread over many routes
 )
