@@ -109,10 +109,8 @@ class QuickestRoutes:
             )
             members = np.flatnonzero((tree_of >= first) & (tree_of < first + at_once))
             walker, parent, child = _climb(previous, tree_of[members] - first, group.leaves[members])
-            rows, driven = (
-                group.rows[members[walker]],
-                order[keys[order].searchsorted(parent * count + child)],
-            )
+            rows = group.rows[members[walker]]
+            driven = order[keys[order].searchsorted(parent * count + child)]
             step = 1 if group.is_backwards else -1
             yield rows[::step], arcs.take(driven[::step])
 

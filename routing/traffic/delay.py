@@ -54,6 +54,11 @@ class Delay:
 def delay_of(town: Town) -> tuple[Delay, dict[str, int], list[str]]:
     """The town's curves, how many edges got their capacity in each way, and warnings about unusable values."""
     warnings = []
+    if town.own_cost is not None and town.assumed.any():
+        warnings.append(
+            f"Traffic goes by times from lengths and speeds, not by the edges' {town.own_cost_name!r}; "
+            "to set them, give each edge a 'travel_time' in seconds."
+        )
 
     def given(name: str, least: float, most: float = 1e15) -> Array:
         values = town.traffic_values.get(name, np.full(len(town.tail), np.nan))

@@ -49,7 +49,8 @@ def solve(
             if not (rounds.chooser.models or watch.stopped):
                 raise
             failure = None if watch.stopped else error
-        stopped, chip, seconds = watch.stopped or _why_stopped(failure), solver.report(), watch.elapsed
+        stopped, chip = watch.stopped or _why_stopped(failure), solver.report()
+    seconds = watch.elapsed - watch.seconds.get("controls", 0.0)
 
     watch.update(stage="comparing")
     flows = rounds.flows()

@@ -181,6 +181,11 @@ def test_capacity_comes_from_lanes_and_class_where_it_is_not_given_and_the_resul
     assert "estimated" not in " ".join(result.warnings)
 
 
+def test_a_graphs_own_costs_are_not_taken_for_times_in_silence():
+    warnings = routing.assign_traffic(network([(0, 1, {"weight": 5})]), [(0, 1, 10)]).warnings
+    assert "not by the edges' 'weight'" in " ".join(warnings)
+
+
 def test_trips_with_no_route_are_named_and_left_out_of_every_total():
     street = {"travel_time": 10, "capacity": 100, "b": 0}
     graph = network([(0, 1, street), (1, 2, street), (2, 3, street)])

@@ -20,9 +20,8 @@ from routing.traffic.watch import Watch
 CONTROLS = ("greedy", "random")
 STEPS_PER_ROUND = 10
 _SETTLED = 0.0015  # the search ends when a round's worth of steps saves less than this share of the total
-_OFFERS_BY_CARS = (
-    40  # in a round; they are shared out by cars, so that a large trip can spread over many routes
-)
+# A trip's share of the cars is its share of this many offers in a round, so that a large one can spread out.
+_OFFERS_BY_CARS = 40
 _FIRST_ROUTE_TRIES = 3
 
 
@@ -38,24 +37,24 @@ class Rounds:
     """Creating it gives each trip its first route, on empty streets. `problem` then leaves out any that got none."""
 
     def __init__(self, problem: Problem, options: TrafficOptions, solver: Solver, watch: Watch) -> None:
-        assert options.seed is not None
+        seed = options.seed
+        assert seed is not None
         self._options, self._watch = options, watch
-        self._rng = np.random.default_rng(options.seed)
-        self.annealer = RouteAnnealer(problem.roads, options.seed, watch.must_stop)
+        self._rng = np.random.default_rng(seed)
+        self.annealer = RouteAnnealer(problem.roads, seed, watch.must_stop)
         self.offers = Offers(len(problem.town.tail))
         self.unrouted = self._route_everyone(problem)
         self.problem = problem.without(self.unrouted)
 
         limits = Limits.of(solver, options.budget)
-        solvers = [
-            solver,
-            *(make_solver(replace(options, solver=name), watch.must_stop) for name in CONTROLS),
-        ]
-        self.chooser, *controls = (
-            Chooser(Assignment(self.offers, self.problem.cars, problem.delay), each, limits, options.seed)
-            for each in solvers
-        )
-        self.controls = dict(zip(CONTROLS, controls, strict=True))
+
+        def chooser(solver: Solver) -> Chooser:
+            return Chooser(Assignment(self.offers, self.problem.cars, problem.delay), solver, limits, seed)
+
+        self.chooser = chooser(solver)
+        self.controls = {
+            name: chooser(make_solver(replace(options, solver=name), watch.must_stop)) for name in CONTROLS
+        }
         self.steps: list[Step] = []
         self._record()
 
@@ -66,6 +65,8 @@ class Rounds:
                 return
             with self._watch.timing("routes"):
                 self._offer(batch)
+            if self._watch.must_stop():
+                return
             with self._watch.timing("choice"):
                 self.chooser.choose()
             with self._watch.timing("controls"):
