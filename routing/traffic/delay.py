@@ -6,6 +6,7 @@ import numpy as np
 
 from routing.network.town import Town
 from routing.support.arrays import Array
+from routing.support.errors import RoutingError
 
 DEFAULT_B, DEFAULT_POWER = 0.15, 4.0
 # By `Town.rank`: primary roads and bigger, secondary, tertiary, and side streets.
@@ -53,6 +54,10 @@ class Delay:
 
 def delay_of(town: Town) -> tuple[Delay, dict[str, int], list[str]]:
     """The town's curves, how many edges got their capacity in each way, and warnings about unusable values."""
+    if town.time.min() < 0:
+        raise RoutingError(
+            f"{town.name} has a negative travel time; give every edge zero or more, to assign traffic."
+        )
     warnings = []
     if town.own_cost is not None and town.assumed.any():
         warnings.append(

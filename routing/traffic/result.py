@@ -58,11 +58,8 @@ class TrafficResult:
         self.problem, self.town = rounds.problem, rounds.problem.town
         self.steps, self.rounds, self.offers = rounds.steps, rounds.count, rounds.offers
         self.anneals, self.route_reads = rounds.annealer.anneals, rounds.annealer.reads
-        self.models, self.reads, self.largest = (
-            rounds.chooser.models,
-            rounds.chooser.reads,
-            rounds.chooser.largest,
-        )
+        self.models, self.reads = rounds.chooser.models, rounds.chooser.reads
+        self.largest = rounds.chooser.largest
         self._failure = failure
         self._is_unsettled = not (rounds.is_settled or options.rounds or stopped) and bool(flows.routes)
 

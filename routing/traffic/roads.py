@@ -129,9 +129,8 @@ class Roads:
         """The cheapest arc between each pair of junctions, at these costs."""
         arcs = self.arcs
         rivals, kept = np.flatnonzero(self._has_parallel), ~self._has_parallel
-        kept[rivals[cheapest_arcs(arcs.tail[rivals], arcs.head[rivals], edge_costs[arcs.edge[rivals]])]] = (
-            True
-        )
+        winners = cheapest_arcs(arcs.tail[rivals], arcs.head[rivals], edge_costs[arcs.edge[rivals]])
+        kept[rivals[winners]] = True
         tail, head, edge = arcs.tail[kept], arcs.head[kept], arcs.edge[kept]
         rates = cost_rates(arcs.xy, tail, head, edge_costs[edge])
         return replace(

@@ -65,6 +65,7 @@ def geojson(result: TrafficResult) -> str:
     about = {
         "version": FORMAT_VERSION,
         "status": result.status,
+        "solvers": words.what_ran(result),
         "warnings": result.warnings,
         "attribution": CREDIT,
     }
@@ -78,6 +79,7 @@ def gpx(result: TrafficResult) -> str:
         "gpx", version="1.1", creator=f"qroute {__version__}", xmlns="http://www.topografix.com/GPX/1/1"
     )
     metadata = add(root, "metadata")
+    add(metadata, "name").text = words.what_ran(result)
     add(metadata, "desc").text = f"{words.crowd(result)}. {words.headline(result)}."
     add(metadata, "copyright", author=CREDIT)
     for feature in route_features(result):
@@ -106,6 +108,7 @@ def model_json(result: TrafficResult) -> str:
         "version": MODEL_VERSION,
         "network": result.town.name,
         "formulation": "switches",
+        "solver": result.options.solver_name,
         "switches": [
             {
                 "trip": journeys[offers.journey[leaves]].trip,

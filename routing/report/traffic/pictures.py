@@ -40,7 +40,8 @@ def traffic_figure(result: TrafficResult) -> Figure:
         _draw_rounds(chart.subplots(), result)
         heading = f"{result.town.name}, {words.crowd(result)}\n{words.headline(result)}"
         figure.suptitle(heading, weight="bold", size=14)
-        figure.supxlabel(textwrap.fill(words.rivals(result), 170), size=9)
+        notes = words.what_ran(result), words.rivals(result), *words.shortfalls(result)
+        figure.supxlabel(textwrap.fill(" ".join(notes), 170), size=9)
     return figure
 
 

@@ -23,6 +23,7 @@ SERIES_COLOURS = {
     "frank_wolfe": "#bb4fb4",
     "bound": "#6b7686",
 }
+_HALF_SECOND = 0.5  # less would be written as 0 s
 _CONTROLS = {"greedy": "Control: steepest descent chooses", "random": "Control: random bits choose"}
 _STAGES = {
     "placing": "placing the trips",
@@ -126,11 +127,14 @@ def fairness(result: TrafficResult) -> str:
     worst, detour = result.worst_off, result.longest_detour
     if not (worst and detour):
         return ""
-    loss = (
-        f"The worst-off driver loses {duration(worst.seconds)}" if worst.seconds >= 0.5 else "No driver loses"
-    )
-    tempted = f" The longest detour is {duration(detour.seconds)} slower than the quickest way through this traffic."
-    return f"{loss} against everyone taking their shortest route.{tempted if detour.seconds >= 0.5 else ''}"
+    loser = f"The worst-off driver loses {duration(worst.seconds)}"
+    if worst.seconds < _HALF_SECOND:
+        loser = "No driver loses"
+    sentence = f"{loser} against everyone taking their shortest route."
+    if detour.seconds < _HALF_SECOND:
+        return sentence
+    slower = f"{duration(detour.seconds)} slower than the quickest way through this traffic"
+    return f"{sentence} The longest detour is {slower}."
 
 
 def crowd(result: TrafficResult) -> str:
@@ -138,6 +142,20 @@ def crowd(result: TrafficResult) -> str:
     left_out = f" ({len(problem.left_out):,} more left out)" if problem.left_out else ""
     cars = f"{result.cars:,.0f}" if result.cars >= 100 else f"{result.cars:.3g}"
     return f"{cars} cars an hour on {count(len(problem.journeys), 'trip')}{left_out}"
+
+
+def what_ran(result: TrafficResult) -> str:
+    choice = (
+        f"the choice among them by {result.options.solver_name}" if result.models else "no choice was made"
+    )
+    return f"Routes by {ROUTE_SOLVER}, and {choice}; seed {result.options.seed}."
+
+
+def shortfalls(result: TrafficResult) -> list[str]:
+    """What a picture, which has no room for the warnings, must still say."""
+    is_estimated = result.problem.capacities["given"] < len(result.town.tail)
+    notes = {"The run was cut short.": bool(result.stopped), "Capacities are estimates.": is_estimated}
+    return [note for note, applies in notes.items() if applies]
 
 
 def details(result: TrafficResult) -> list[str]:

@@ -1,20 +1,20 @@
 """Handing the switches to a solver, as models of a size that it can hold."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from routing.samplers.job import Anneal, Capacity, Job
 from routing.samplers.lanes import unpack
-from routing.samplers.session import Anneal
 from routing.samplers.solver import Solver
 from routing.support.arrays import Array
 from routing.support.model import Model
 from routing.traffic.annealed.switches import Assignment, Switches
 
 _CPU_VARIABLES = 100
-_CHIP_VARIABLES = 24
-_ANNEAL = Anneal(reads=16, sweeps=100, temperatures=(2.0, 0.01))  # in units of a model's mean bias
+_CHIP_VARIABLES = 48  # in a submission; the models are dense, so a larger one needs long chains
+# Temperatures are in units of a model's mean bias.
+_ANNEAL = Anneal(reads=16, sweeps=100, temperatures=(2.0, 0.01), couplings_are_costs=True)
 
 
 class Posed(NamedTuple):
@@ -22,18 +22,19 @@ class Posed(NamedTuple):
     switches: Switches
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(NamedTuple):
     """What a solver is given in one step. The controls are held to the same."""
 
     variables: int  # in a model
-    models: int | None  # in one submission to a chip; None for as many as there are, one after another
+    models: int | None  # in a step's one submission; None for as many as there are, one after another
 
     @classmethod
-    def of(cls, solver: Solver, budget: int | None) -> "Limits":
-        if solver.is_chip:
-            return cls(budget or _CHIP_VARIABLES, 1)
-        return cls(budget or _CPU_VARIABLES, None)
+    def of(cls, capacity: Capacity, budget: int | None) -> "Limits":
+        variables = budget or (_CHIP_VARIABLES if capacity.is_rationed else _CPU_VARIABLES)
+        variables = min(variables, capacity.variables or variables)
+        if not capacity.is_rationed:
+            return cls(variables, None)
+        return cls(variables, max(_CHIP_VARIABLES // variables, 1) if capacity.qubits else 1)
 
 
 class Chooser:
@@ -49,7 +50,7 @@ class Chooser:
         """Puts the present switches to the solver, and keeps each model's best read if it saves time."""
         for groups in self._submissions(self.assignment.switches()):
             posed = [Posed(self.assignment.model(group), group) for group in groups]
-            for each, reads in zip(posed, _sample(self.solver, [each.model for each in posed]), strict=True):
+            for each, reads in zip(posed, _sample(self.solver, [each.model for each in posed]), strict=False):
                 self.assignment.keep_best(each.switches, reads)
                 self.models += 1
                 self.reads += len(reads)
@@ -59,8 +60,8 @@ class Chooser:
                 return
 
     def _submissions(self, switches: Switches) -> list[list[Switches]]:
-        """A chip gets one submission, so it gets the switches that would save the most."""
-        variables, models = self.limits.variables, self.limits.models
+        """Where there is only one submission, it gets the switches that would save the most."""
+        variables, models = self.limits
         chosen = np.argsort(-switches.saving, kind="stable")[: models and models * variables]
         if not len(chosen):
             return []
@@ -70,10 +71,6 @@ class Chooser:
 
 
 def _sample(solver: Solver, models: list[Model]) -> list[Array]:
-    """Each model's reads, as rows of bits."""
-    found = []
-    for model in models:
-        scaled = model.divided(float(np.abs(model.linear).mean()) or 1.0)
-        samples = solver.open(scaled, _ANNEAL, np.zeros((len(model.linear), 2))).sample(scaled.linear)
-        found.append(np.repeat(unpack(samples.states), samples.counts, axis=0))
-    return found
+    """Rows of bits, for as many of the first models as the solver has room for."""
+    jobs = [Job(model.divided(float(np.abs(model.linear).mean()) or 1.0), _ANNEAL) for model in models]
+    return [np.repeat(unpack(samples.states), samples.counts, axis=0) for samples in solver.sample(jobs)]

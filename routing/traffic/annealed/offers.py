@@ -11,7 +11,7 @@ from routing.network.arcs import cost_rates
 from routing.network.trip import Stretch, Trip
 from routing.samplers.catalog import make_solver
 from routing.solve.options import Options
-from routing.solve.search import make_driver, search
+from routing.solve.search import search
 from routing.solve.trace import Trace
 from routing.support.arrays import Array
 from routing.traffic.roads import Journey, Links, Roads, Stretches, usage_matrix
@@ -42,7 +42,7 @@ class RouteAnnealer:
         if journey.source == journey.target:
             return links.route(np.zeros(0, np.int64))
         trip, trace = self._trip(journey, links, likely_cost), Trace(stop=self._must_stop)
-        search(make_driver(trip, self._options, trace), self._solver)
+        search(trip, self._options, self._solver, trace)
         self.anneals += 1
         self.reads += trace.reads
         if trace.route is None:

@@ -46,7 +46,7 @@ class Rounds:
         self.unrouted = self._route_everyone(problem)
         self.problem = problem.without(self.unrouted)
 
-        limits = Limits.of(solver, options.budget)
+        limits = Limits.of(solver.capacity, options.budget)
 
         def chooser(solver: Solver) -> Chooser:
             return Chooser(Assignment(self.offers, self.problem.cars, problem.delay), solver, limits, seed)
