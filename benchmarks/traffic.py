@@ -89,7 +89,11 @@ def row(case: str, town: Town, trips: list[Any], **options: Any) -> list[str]:
 
 def cases(chosen: list[str]) -> Iterator[list[str]]:
     for part, solver in (("town", "sa"), ("chip", "qpu-sim")):
-        for town in (routing.load_network("la-serena"), load("harrisburg")) if part in chosen else ():
+        for town in (
+            (routing.load_network("la-serena"), load("harrisburg"), load("baltimore"))
+            if part in chosen
+            else ()
+        ):
             yield row(f"{town.name}, 200 trips, `{solver}`", town, crowd(town, 200), solver=solver)
     if "sioux-falls" in chosen:
         with tempfile.TemporaryDirectory() as folder:

@@ -16,6 +16,7 @@ from routing.network.rules.violations import violations
 from routing.network.trip import Stretch
 from routing.traffic import baselines
 from routing.traffic.annealed.offers import RouteAnnealer
+from tests.samplers.chip.sapi_server import sapi_server
 from tests.towns import Spy, Zeros, trips
 from tests.traffic.networks import BRAESS_TNTP, crowded_grid, loads, network, street_time, total_time
 
@@ -253,6 +254,16 @@ def test_a_simulated_chip_chooses_within_its_cap(graph):
     assert data["total_time"] < 0.95 * data["baselines"]["shortest"]["total_time"]
     with pytest.raises(routing.RoutingError, match="cap"):
         routing.assign_traffic(graph, crowd(graph), solver="qpu-sim", qpu_time=0.001)
+
+
+def test_a_real_client_is_billed_what_the_result_says_and_no_more_than_the_cap(graph):
+    with sapi_server() as service:
+        used = routing.assign_traffic(graph, crowd(graph), seed=1, solver="qpu", qpu_time=0.1).to_dict()[
+            "qpu"
+        ]
+    assert (used["simulated"], used["submissions"], service.refused) == (False, len(service.jobs), [])
+    assert 0.05 < service.microseconds / 1e6 == pytest.approx(used["access_seconds"])
+    assert service.microseconds <= 1e5
 
 
 def test_stopping_gives_the_best_so_far_and_progress_leads_up_to_it(graph):

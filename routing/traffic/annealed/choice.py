@@ -1,5 +1,7 @@
 """Handing the switches to a solver, as models of a size that it can hold."""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +14,10 @@ from routing.support.model import Model
 from routing.traffic.annealed.switches import Assignment, Switches
 
 _CPU_VARIABLES = 100
-_CHIP_VARIABLES = 48  # in a submission; the models are dense, so a larger one needs long chains
+_CPU_PASSES = 2  # in a step; choosing again costs far less than annealing more routes
+# Switches that share a bottleneck repel strongly. In a larger model, that pushes their savings into a chip's noise.
+_CHIP_VARIABLES = 16
+_CHIP_SWITCHES = 64  # in a submission
 # Temperatures are in units of a model's mean bias.
 _ANNEAL = Anneal(reads=16, sweeps=100, temperatures=(2.0, 0.01), couplings_are_costs=True)
 
@@ -34,7 +39,7 @@ class Limits(NamedTuple):
         variables = min(variables, capacity.variables or variables)
         if not capacity.is_rationed:
             return cls(variables, None)
-        return cls(variables, max(_CHIP_VARIABLES // variables, 1) if capacity.qubits else 1)
+        return cls(variables, max(_CHIP_SWITCHES // variables, 1) if capacity.qubits else 1)
 
 
 class Chooser:
@@ -48,7 +53,7 @@ class Chooser:
 
     def choose(self) -> None:
         """Puts the present switches to the solver, and keeps each model's best read if it saves time."""
-        for groups in self._submissions(self.assignment.switches()):
+        for groups in self._submissions():
             posed = [Posed(self.assignment.model(group), group) for group in groups]
             for each, reads in zip(posed, _sample(self.solver, [each.model for each in posed]), strict=False):
                 self.assignment.keep_best(each.switches, reads)
@@ -59,15 +64,17 @@ class Chooser:
             if self.solver.must_stop():
                 return
 
-    def _submissions(self, switches: Switches) -> list[list[Switches]]:
-        """Where there is only one submission, it gets the switches that would save the most."""
+    def _submissions(self) -> Iterator[list[Switches]]:
+        """Where there is only one, it gets the switches that would save the most."""
         variables, models = self.limits
-        chosen = np.argsort(-switches.saving, kind="stable")[: models and models * variables]
-        if not len(chosen):
-            return []
-        parts = np.array_split(self._rng.permutation(chosen), -(-len(chosen) // variables))
-        groups = [switches.take(part) for part in parts]
-        return [groups] if models else [[group] for group in groups]
+        for _ in range(1 if models else _CPU_PASSES):
+            switches = self.assignment.switches()
+            chosen = np.argsort(-switches.saving, kind="stable")[: models and models * variables]
+            if not len(chosen):
+                return
+            parts = np.array_split(self._rng.permutation(chosen), math.ceil(len(chosen) / variables))
+            groups = [switches.take(part) for part in parts]
+            yield from [groups] if models else ([group] for group in groups)
 
 
 def _sample(solver: Solver, models: list[Model]) -> list[Array]:

@@ -19,7 +19,7 @@ from routing.traffic.watch import Watch
 
 CONTROLS = ("greedy", "random")
 STEPS_PER_ROUND = 10
-_SETTLED = 0.0015  # the search ends when a round's worth of steps saves less than this share of the total
+_SETTLED = 0.0025  # the search ends when a round's worth of steps saves less than this share of the total
 # A trip's share of the cars is its share of this many offers in a round, so that a large one can spread out.
 _OFFERS_BY_CARS = 40
 _FIRST_ROUTE_TRIES = 3
