@@ -123,6 +123,19 @@ def test_closing_braesss_shortcut_helps_selfish_drivers(tmp_path):
     assert minutes(closed=[(2, 3)]) == pytest.approx([65, 65], rel=1e-3)
 
 
+def test_no_route_passes_through_a_tntp_zone_and_connectors_may_take_no_time(tmp_path):
+    links = [(1, 4, 0), (4, 2, 0), (2, 5, 0), (5, 3, 0), (4, 5, 10), (4, 6, 6), (6, 5, 6)]
+    rows = "".join(f"{tail} {head} 100 1 {minutes} 1 1 ;\n" for tail, head, minutes in links)
+    (tmp_path / "net.tntp").write_text(f"<NUMBER OF LINKS> 7\n<FIRST THRU NODE> 4\n<END OF METADATA>\n{rows}")
+    data = routing.assign_traffic(tmp_path / "net.tntp", [(1, 3, 1000), (1, 2, 50)], seed=1).to_dict()
+    # Marginal costs are equal where 10 + 0.2 x = 12 + 0.24 (1000 - x).
+    expected = {(1, 4, 5, 3): 550, (1, 4, 6, 5, 3): 450, (1, 4, 2): 50}
+    assert {tuple(route["nodes"]): route["cars"] for route in data["routes"]} == pytest.approx(
+        expected, abs=2
+    )
+    assert data["lower_bound"] == pytest.approx(60 * (550 * 65 + 450 * 66), rel=1e-3)
+
+
 def test_a_single_car_an_hour_splits_between_parallel_roads():
     """Pigou's example: half on each is best, and selfish drivers all take the road that fills."""
     filling = {"travel_time": 1e-6, "capacity": 1, "b": 1e8, "power": 1}

@@ -24,7 +24,7 @@ export function figures({ colours }) {
       summary && [
         paragraphs(summary.verdicts),
         paragraphs(summary.warnings, "p.notice"),
-        paragraphs(summary.details, "p.soft"),
+        html("details", html("summary", "What ran, and how much was classical"), paragraphs(summary.details, "p.soft")),
       ],
     );
   });

@@ -16,6 +16,7 @@ const THINNEST = 1.6; // pixels
 const THICKEST = 11;
 const JAMMED_CLASSES = 2; // the fullest, which glow so that they show from the back of a room
 const JAM_GLOW = "#ff3b30";
+const LAPTOP_PIXELS = 1280;
 const POINTER_PIXELS = 12;
 
 export class TrafficLayer {
@@ -81,7 +82,7 @@ export class TrafficLayer {
     this.#seconds = seconds;
     if (!this.#pen) return;
     const { context, view, widthScale } = this.#pen;
-    const radius = 1.3 + 0.5 * widthScale;
+    const radius = (1.3 + 0.5 * widthScale) * windowScale();
     context.clearRect(0, 0, context.canvas.width, context.canvas.height);
     Object.assign(context, { strokeStyle: "#0009", lineWidth: 0.7, fillStyle: "#fff" });
     for (const { x, y } of this.#cars?.at(seconds) ?? []) {
@@ -166,6 +167,11 @@ export function keyEntries({ colours, labels }, carsPerDot) {
   ];
 }
 
+/** Marks grow with the window, as the text does, so that they show on a projector. */
+function windowScale() {
+  return Math.min(Math.max(innerWidth / LAPTOP_PIXELS, 1), 1.6);
+}
+
 /**
  * The fullest streets lie on top. Width shows the number of cars.
  * @param {Pen} pen
@@ -182,7 +188,7 @@ function paintLoads(pen, town, { streets, load, capacity }, { heaviest }, { limi
     const extra = Math.round((THICKEST - THINNEST) * Math.sqrt(Math.min(load[edge] / heaviest, 1)));
     (strokes[kind][extra] ??= []).push(street);
   });
-  const zoomed = Math.sqrt(pen.widthScale);
+  const zoomed = Math.sqrt(pen.widthScale) * windowScale();
   const jammed = strokes.slice(-JAMMED_CLASSES).flat(2);
   pen.stroke(town.lines, jammed, { colour: JAM_GLOW, width: 2.6 * THICKEST * zoomed, opacity: 0.2 });
   strokes.forEach((widths, kind) =>
