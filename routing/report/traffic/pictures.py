@@ -70,7 +70,10 @@ def _draw_rounds(axes: Axes, result: TrafficResult) -> None:
     rounds = np.arange(len(result.steps)) / STEPS_PER_ROUND
     series = {"annealed": [step.annealed for step in result.steps]}
     series |= {name: [step.controls[name] for step in result.steps] for name in result.controls}
-    for row in words.rows(result)[:-1]:
+    rows = words.rows(result)[:-1]
+    ends = [max(result.over_bound(row.total_time), _LEAST_SHOWN_GAP) for row in rows]
+    axes.set(yscale="log", ylim=(min(ends) / 2, max(ends) * 2))
+    for row in rows:
         gaps = [
             max(result.over_bound(total), _LEAST_SHOWN_GAP) for total in series.get(row.key, [row.total_time])
         ]
@@ -79,9 +82,7 @@ def _draw_rounds(axes: Axes, result: TrafficResult) -> None:
             axes.plot(rounds, gaps, linewidth=3 if row.key == "annealed" else 1.3, **style)
         else:
             axes.axhline(gaps[0], linestyle="--", linewidth=1.3, **style)
-    axes.set(
-        yscale="log", xlabel="Round", ylabel="Total time over\nthe lower bound", xlim=(0, max(rounds[-1], 1))
-    )
+    axes.set(xlabel="Round", ylabel="Total time over\nthe lower bound", xlim=(0, max(rounds[-1], 1)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
     axes.yaxis.set_minor_formatter("")
     axes.spines[["top", "right"]].set_visible(False)

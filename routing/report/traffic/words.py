@@ -169,7 +169,7 @@ def details(result: TrafficResult) -> list[str]:
         sizes = f"{count(len(largest.model.linear), 'variable')} and {count(len(largest.model.values), 'coupler')}"
         lines.append(
             f"Choice: {options.solver_name} ({options.solver_entry.description}). {count(result.models, 'model')} "
-            f"in {result.rounds:g} rounds, the largest of {sizes}. Classical code sizes the platoons, "
+            f"in {result.rounds:.1f} rounds, the largest of {sizes}. Classical code sizes the platoons, "
             "and keeps each model's best read."
         )
     if chip and chip["submissions"]:
