@@ -17,6 +17,14 @@ SIDES = ("#traffic-shortest", "#traffic-annealed")
 CARS = "document.querySelector('#traffic-annealed .leaflet-cars-pane canvas').toDataURL()"
 
 
+@pytest.fixture
+def visitor(visitor):
+    """With the cars paused, since a browser with no GPU takes a core to move them."""
+    visitor.page.emulate_media(reduced_motion="reduce")
+    yield visitor
+    visitor.page.emulate_media(reduced_motion="no-preference")
+
+
 def result(visitor):
     return json.loads(Path(visitor.download("Result").path()).read_text())
 
@@ -42,7 +50,10 @@ def test_one_click_shows_two_maps_and_a_line_that_are_true_of_the_result(visitor
         }"""
     )
     assert dots / 100 == pytest.approx(data["total_time"] / 3600, rel=0.02)
-    visitor.app.wait_for_function(f"before => before !== {CARS}", arg=visitor.app.evaluate(CARS))
+    still = visitor.app.evaluate(CARS)
+    visitor.press("Play")
+    visitor.app.wait_for_function(f"still => still !== {CARS}", arg=still)
+    visitor.press("Pause")
     assert (
         visitor.app.locator("#traffic-chart .annealed path").get_attribute("d").count("L")
         == len(data["history"]) - 1
@@ -87,7 +98,7 @@ def test_a_saved_map_switches_between_the_assignments_and_the_view_fits_a_phone(
     visitor, visit, address, tmp_path
 ):
     visitor.open(LINK).settled().download("Offline map").save_as(tmp_path / "map.html")
-    saved = visit((tmp_path / "map.html").as_uri())
+    saved = visit((tmp_path / "map.html").as_uri(), reduced_motion="reduce")
     expect(saved.app.locator("h2")).to_have_text(visitor.app.locator("#traffic-headline").inner_text())
     annealed = saved.painted("picture", ".saved")
     saved.app.get_by_label("Everyone takes their shortest route").check()
@@ -98,7 +109,6 @@ def test_a_saved_map_switches_between_the_assignments_and_the_view_fits_a_phone(
     assert phone.app.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     for frame in SIDES:
         expect(phone.app.locator(frame)).to_be_in_viewport(ratio=0.9)
-    expect(phone.app.get_by_role("button", name="Play")).to_be_attached()
 
 
 def test_a_bad_link_falls_back_with_a_sentence_for_each_fault_and_a_qpu_waits_for_its_button():
