@@ -11,6 +11,7 @@ from routing.support.errors import NoRouteError, RoutingError
 if TYPE_CHECKING:
     from routing.api.compare import compare
     from routing.api.models import build_qubo, decode_routes
+    from routing.api.traffic import assign_traffic
     from routing.network.load import load_network
     from routing.samplers.annealing import AnnealingSampler
     from routing.samplers.chip.sampler import SimulatedChipSampler
@@ -22,6 +23,7 @@ __all__ = [
     "NoRouteError",
     "RoutingError",
     "SimulatedChipSampler",
+    "assign_traffic",
     "build_qubo",
     "compare",
     "decode_routes",
@@ -33,6 +35,7 @@ __all__ = [
 _MODULES = {
     "AnnealingSampler": "routing.samplers.annealing",
     "SimulatedChipSampler": "routing.samplers.chip.sampler",
+    "assign_traffic": "routing.api.traffic",
     "build_qubo": "routing.api.models",
     "compare": "routing.api.compare",
     "decode_routes": "routing.api.models",

@@ -57,7 +57,8 @@ def test_the_reference_names_every_option_solver_and_key(helsinki):
 
 
 @pytest.mark.parametrize(
-    ("page", "printed"), [("README.md", "0.0 ["), ("docs/reference.md", "7.0 [['s', 'a', 't']]")]
+    ("page", "printed"),
+    [("README.md", "0.0 ["), ("docs/reference.md", "7.0 [['s', 'a', 't']]"), ("docs/traffic.md", "% saved")],
 )
 def test_python_examples_run(page, printed, capsys):
     for code in python_blocks(text_of(page)):

@@ -26,6 +26,7 @@ LAYERS = [
     "samplers",
     "solve",
     "comparison",
+    "traffic",
     "report",
     "api",
     "study paper",
@@ -47,7 +48,7 @@ def imports(path):
             )
 
 
-@pytest.mark.parametrize("part", ["extract", "qubo", "samplers", "solve"])
+@pytest.mark.parametrize("part", ["extract", "qubo", "samplers", "solve", "traffic/annealed"])
 def test_the_annealers_side_names_no_path_search(part):
     paths = list((PACKAGE / part).rglob("*.py"))
     assert len(paths) > 3
@@ -55,6 +56,18 @@ def test_the_annealers_side_names_no_path_search(part):
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         names = [*imports(path), *(getattr(node, "attr", getattr(node, "id", "")) for node in nodes)]
         assert not [name for name in names if SEARCHES.search(name)], path
+
+
+def test_the_annealed_side_of_traffic_cannot_reach_its_baselines():
+    reached = list((PACKAGE / "traffic" / "annealed").glob("*.py"))
+    for path in reached:
+        for name in imports(path):
+            assert not SEARCHES.search(name), path
+            assert not re.search(r"baselines|comparison", name), path
+            module = PACKAGE.parent / f"{name.rpartition('.')[0].replace('.', '/')}.py"
+            if name.startswith("routing.traffic.") and module not in reached:
+                reached.append(module)
+    assert PACKAGE / "traffic" / "roads.py" in reached
 
 
 def test_imports_point_one_way():
@@ -101,6 +114,7 @@ def test_the_public_interface_holds():
     assert set(routing.__all__) >= {
         "load_network",
         "compare",
+        "assign_traffic",
         "build_qubo",
         "decode_routes",
         "AnnealingSampler",

@@ -25,5 +25,10 @@ VIEWS = {
         summary="Quantum and classical routes, side by side",
         path="routing.page.compare.comparison:Comparison",
     ),
+    "traffic": ViewEntry(
+        title="Traffic",
+        summary="For a crowd, the shortest route is the wrong one",
+        path="routing.page.traffic_view:Traffic",
+    ),
 }
 DEFAULT_VIEW = "compare"

@@ -13,7 +13,11 @@ from routing.network.town import Town
 from routing.support.errors import RoutingError, quoted
 from routing.support.files import data_folder, shipped
 
-BUNDLED = {"la-serena": "La Serena, Chile", "helsinki": "Helsinki, Finland"}
+BUNDLED = {
+    "la-serena": "La Serena, Chile",
+    "helsinki": "Helsinki, Finland",
+    "coquimbo-la-serena": "Coquimbo and La Serena, Chile",
+}
 DEFAULT_TOWN = "la-serena"
 BUNDLED_RULES_VERSION = 1
 

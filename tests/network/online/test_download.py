@@ -350,6 +350,7 @@ def test_list_refresh_and_remove(server, qroute):
     assert [(name, town["kind"], town["mode"]) for name, town in listed().items()] == [
         ("la-serena", "bundled", "drive"),
         ("helsinki", "bundled", "drive"),
+        ("coquimbo-la-serena", "bundled", "drive"),
         ("home", "saved", "bike"),
     ]
     assert re.search(r"home +saved +bike", qroute("towns")[1])
