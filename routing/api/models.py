@@ -26,10 +26,29 @@ def build_qubo(
 ) -> dimod.BinaryQuadraticModel:
     """The paper's model of the route from `source` to `target`, with costs from each edge's `weight`.
 
-    A valid route's energy is its cost. `penalty` defaults to the paper's, the sum of all absolute costs.
-    `hops` is P, the number of vertices in a hop model's route; "hop" takes all of them by default.
-    Labels are (tail, head) when directed; ("edge", u, v) and ("vertex", v) when undirected;
-    and (vertex, position), from position 1, in the hop models.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Each edge has a finite `weight`. Self-loops and the dearer of parallel edges are dropped.
+    source, target : node
+    formulation : {"directed", "undirected", "blocks", "hop", "hop-exact"}
+    penalty : float, optional
+        In the units of the weights. By default the paper's, the sum of all absolute costs.
+    hops : int, optional
+        P, the number of vertices in a hop model's route. "hop" takes all of them by default.
+
+    Returns
+    -------
+    dimod.BinaryQuadraticModel
+        A route's energy is its cost. Labels are (tail, head) when directed; ("edge", u, v) and ("vertex", v) when
+        undirected; ("block", n) in the block model; and (vertex, position), from position 1, in the hop models.
+
+    Raises
+    ------
+    NoRouteError
+        If no route joins the two nodes, or none has so few hops.
+    RoutingError
+        If the formulation cannot hold the graph, as with a negative cycle.
     """
     if penalty is not None and not (isinstance(penalty, Real) and 0 < float(penalty) < math.inf):
         raise RoutingError(
@@ -50,9 +69,25 @@ def decode_routes(
     formulation: str = DEFAULT_FORMULATION,
     hops: int | None = None,
 ) -> list[list[Hashable]]:
-    """The distinct cheapest routes in samples of `build_qubo`'s model, as lists of nodes; empty if they hold none.
+    """The distinct cheapest routes in samples of `build_qubo`'s model, as lists of nodes.
 
     Loose cycles are dropped and ghost hops collapsed. A gap is never filled.
+
+    Parameters
+    ----------
+    samples : dimod.SampleSet, or any samples-like
+    graph, source, target, formulation, hops
+        As they were given to `build_qubo`.
+
+    Returns
+    -------
+    list of lists of nodes
+        Empty if no sample holds a route.
+
+    Raises
+    ------
+    RoutingError
+        If the samples are not of that model.
     """
     form, names = formulate(graph, source, target, formulation, hops), list(graph)
     values, given = dimod.as_samples(samples)

@@ -61,13 +61,25 @@ class Comparison(Result):
         return reads_table(self)
 
     def to_folium(self, *others: Result) -> "folium.Map":
-        """A new map of the streets and routes. `others` are more results of the same trip, to draw with it."""
+        """A new `folium.Map` of the streets and routes.
+
+        Parameters
+        ----------
+        *others : Comparison
+            More results of the same trip, to show with it. One of another trip raises RoutingError.
+        """
         from routing.report.maps import folium_map
 
         return folium_map(self._with(others))
 
     def to_geodataframe(self, *others: Result) -> "geopandas.GeoDataFrame":
-        """A row for each annealed route that was found, and then Dijkstra's, in EPSG:4326."""
+        """A row for each annealed route that was found, and then the baseline's, in EPSG:4326.
+
+        Parameters
+        ----------
+        *others : Comparison
+            More results of the same trip, to show with it. One of another trip raises RoutingError.
+        """
         import geopandas
 
         from routing.report.exports import route_features

@@ -24,10 +24,28 @@ def load_network(
 ) -> Town:
     """Load a town from a bundled or saved name, a file, a graph, a GeoDataFrame, or a place name to download.
 
-    `mode` is "drive", "walk" or "bike". It chooses the streets and the speeds. By default a saved town keeps
-    its own mode, a graph keeps all its edges, and any other source is for driving.
-    `columns` says which columns hold direction, cost, speed and name, as text such as
-    "direction=FLOW,forward=W,backward=A" or as a dict; docs/files.md lists the keys.
+    Load it once: work that does not depend on the trip is kept with it.
+
+    Parameters
+    ----------
+    source : str, path, networkx.Graph or geopandas.GeoDataFrame
+        By default the bundled La Serena. docs/files.md lists the formats.
+    mode : {"drive", "walk", "bike"}, optional
+        Whose streets and speeds to use. By default a saved town keeps its own mode, a graph keeps all its edges, and
+        any other source is for driving.
+    columns : str or dict, optional
+        Which columns hold direction, cost, speed and name, such as "direction=FLOW,forward=W,backward=A" or
+        "cost=energy". docs/files.md lists the keys.
+
+    Returns
+    -------
+    Town
+        For `compare` and the other functions. Its members are private.
+
+    Raises
+    ------
+    RoutingError
+        If the source cannot be found, downloaded or read, or is past a limit.
     """
     if mode is not None:
         check_choice("mode", mode, tags.MODES)

@@ -54,13 +54,35 @@ class AnnealingSampler(dimod.Sampler):
     ) -> dimod.SampleSet:
         """Anneal `num_reads` reads, each for `num_sweeps` passes over the variables.
 
-        The inverse temperature moves geometrically across `beta_range`, which by default suits the biases.
-        Reads start from `initial_states` (any samples-like) and, beyond those, from random states.
-        A seed gives the same samples for any `num_threads`. Once `interrupt_function` returns true, the reads
-        are returned as they stand. As dimod's contract asks, an unknown parameter gives a warning.
+        Parameters
+        ----------
+        bqm : dimod.BinaryQuadraticModel
+        num_reads : int, optional
+            By default one, or one for each of `initial_states`.
+        num_sweeps : int
+        beta_range : pair of floats, optional
+            The first and last inverse temperature, between which it moves geometrically. The default suits the biases.
+        seed : int, optional
+            It gives the same samples for any `num_threads`.
+        initial_states : samples-like, optional
+            Reads start from these and, beyond them, from random states.
+        num_threads : int, optional
+            By default, every core that the process may use.
+        num_snapshots : int
+            Keep the reads at this many evenly spaced sweeps, the first at the start, in `info["snapshots"]`.
+            Bit k of its entry [snapshot, block, variable] is read 16 × block + k. The samples are the same.
+        interrupt_function : callable, optional
+            Once it returns true, the reads are returned as they stand.
 
-        With `num_snapshots`, `info["snapshots"]` holds the reads at that many evenly spaced sweeps, the first at
-        the start. Bit k of its entry [snapshot, block, variable] is read 16 × block + k. The samples are the same.
+        Returns
+        -------
+        dimod.SampleSet
+            `info["beta_range"]` is the range that was used.
+
+        Raises
+        ------
+        RoutingError
+            Also a ValueError, if an argument is out of range. An unknown one gives a warning, as dimod asks.
         """
         self.remove_unknown_kwargs(**unknown)
         for name, value, least in (
