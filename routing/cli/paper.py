@@ -44,7 +44,7 @@ def paper(
     given: dict[str, Any],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Recompute the paper's experiment: matrices, spectral gaps, histograms, growth and smaller penalties."""
+    """Recompute the paper's experiment: matrices, gaps, anneals, histograms, growth and smaller penalties."""
     options = Options(**given)
     if model and (network is not None or options != Options()):
         say("--model shows only a spectrum, so the network and solver options are not used.")
@@ -98,6 +98,7 @@ def _show_own_model(model: dict[str, Any]) -> None:
         _paragraph("The two lowest levels meet, as when two states tie for best, so τ has no bound.")
     elif model["resolved"]["gap"] < 0.9 * model["gap"]:
         _paragraph("The evenly spaced values of s miss this model's least gap, so use the resolved figures.")
+    _paragraph(tables.on_chip(model))
 
 
 def _show_experiment(document: dict[str, Any]) -> None:
@@ -115,6 +116,10 @@ def _show_experiment(document: dict[str, Any]) -> None:
     _table(tables.levels({title: document[name] for name, title in _SHORT_TITLES.items()}))
     _table(tables.comparison(document))
     _paragraph(f"{tables.DIFFERENCES} {tables.resolved(document)}")
+
+    _heading("Is τ long enough? The anneal itself")
+    _paragraph(tables.DYNAMICS)
+    _table(tables.dynamics(document))
 
     _heading("Energies read from the hop model (Fig. 6)")
     _show_histograms(document["histograms"])

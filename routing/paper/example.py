@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from routing.api.models import formulate
+from routing.paper.dynamics import anneal_chances
 from routing.paper.spectrum import Progress, even_spectrum, every_state, quiet, resolved_spectrum
 from routing.qubo.catalog import FORMULATIONS
 from routing.qubo.formulation import Formulation
@@ -55,7 +56,7 @@ def ground_route(formulation: Formulation, model: Model) -> dict[str, Any]:
 
 
 def reproduce(name: str, progress: Progress = quiet) -> dict[str, Any]:
-    """One model's matrix, best route and spectrum, at the paper's penalty."""
+    """One model's matrix, best route, spectrum and anneals, at the paper's penalty."""
     formulation = tabled(name)
     published = PUBLISHED[name]
     penalty = formulation.paper_penalty()
@@ -68,6 +69,7 @@ def reproduce(name: str, progress: Progress = quiet) -> dict[str, Any]:
         "paper": paper,
         "difference": {key: even[key] / value - 1 for key, value in paper.items()},
         "resolved": resolved_spectrum(bqm, progress).to_dict(),
+        "dynamics": anneal_chances(bqm, published.tau, progress),
         "penalty": penalty,
         "labels": [formulation.short_label(label) for label in formulation.labels(VERTICES)],
         "matrix": model.matrix().tolist(),

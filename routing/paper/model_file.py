@@ -16,6 +16,7 @@ from routing.paper.spectrum import (
     resolved_spectrum,
 )
 from routing.report.exports import MODEL_VERSION
+from routing.samplers.schrodinger.sampler import SchrodingerSampler
 from routing.support.errors import RoutingError, first_line, quoted
 
 _MAX_BYTES = 20_000_000
@@ -51,7 +52,14 @@ def read_model(path: Path) -> dimod.BinaryQuadraticModel:
 
 
 def model_spectrum(bqm: dimod.BinaryQuadraticModel, progress: Progress = quiet) -> dict[str, Any]:
-    return {**even_spectrum(bqm, progress).to_dict(), "resolved": resolved_spectrum(bqm, progress).to_dict()}
+    """As the paper takes it, resolved, and in GHz on a chip."""
+    return {
+        **even_spectrum(bqm, progress).to_dict(),
+        "resolved": resolved_spectrum(bqm, progress).to_dict(),
+        "chip": SchrodingerSampler()
+        .spectrum(bqm, levels=2, progress=lambda s: progress(f"Finding a chip's levels at s = {s:.2f}"))
+        .to_dict(),
+    }
 
 
 def _check_arrays(document: dict[str, Any]) -> None:

@@ -11,7 +11,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from routing.paper.eigen import lowest_two
+from routing.samplers.schrodinger.eigen import lowest_levels
+from routing.samplers.schrodinger.hamiltonian import state_bits
 from routing.support.arrays import Array
 from routing.support.errors import RoutingError
 
@@ -101,7 +102,7 @@ def check_qubits(qubits: int) -> None:
 
 def every_state(qubits: int) -> Array:
     """Row k holds the bits of k."""
-    return ((np.arange(2**qubits)[:, None] >> np.arange(qubits)) & 1).astype(np.int8)
+    return state_bits(np.arange(2**qubits), qubits)
 
 
 def even_spectrum(bqm: dimod.BinaryQuadraticModel, progress: Progress = quiet) -> Spectrum:
@@ -156,7 +157,7 @@ def _diagonal(bqm: dimod.BinaryQuadraticModel) -> Array:
 
 def _levels(energies: Array, s: float, progress: Progress) -> Array:
     progress(f"Diagonalising {len(energies):,} states at s = {s:.2f}")
-    return lowest_two(s * energies, 1 - s)
+    return lowest_levels(s * energies, 1 - s, 2)
 
 
 def _step_integrals(s: Array, gaps: Array) -> Array:

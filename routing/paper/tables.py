@@ -6,6 +6,7 @@ from routing.paper.example import EDGES, HOPS, PUBLISHED
 from routing.paper.penalties import SERIES
 from routing.paper.spectrum import CHIP_BIAS, CHIP_COUPLING, PAPER_POINTS
 from routing.qubo.hop import MAX_COUPLERS
+from routing.samplers.schrodinger.hamiltonian import CHIP
 
 Document = dict[str, Any]
 
@@ -29,6 +30,10 @@ CONVENTIONS = (
 DIFFERENCES = (
     "The paper names neither its norm nor the hop penalty behind its figure, and nothing here is fitted to "
     "it. As in the paper's figure, the undirected model keeps its two ends as qubits."
+)
+DYNAMICS = (
+    "Schrödinger's equation for the same H(s), integrated with ħ = 1, so that the anneal time is in the unit of τ. "
+    "Each figure is the chance that one read is the best route's own state."
 )
 GROWTH = (
     "A model's time is for building Q, before any annealing; Dijkstra and Bellman-Ford (NetworkX) find the "
@@ -108,6 +113,24 @@ def own_model(model: Document) -> Table:
         for title, each in grids.items()
     ]
     return Table(["Values of s", "Gap", "At s", "τ"], rows)
+
+
+def on_chip(model: Document) -> str:
+    chip = model["chip"]
+    return (
+        f"Those gaps are in the unit of the model's energies. Scaled to a chip's ranges, and under the schedule of "
+        f"{CHIP}, the minimum gap is {chip['gap']:.3g} GHz, at s = {chip['gap_at']:.3f}."
+    )
+
+
+def dynamics(models: Document) -> Table:
+    anneals = [models[name]["dynamics"] for name in PUBLISHED]
+    rows = [
+        [f"{time:,}", *(f"{anneal['chances'][row]:.1%}" for anneal in anneals)]
+        for row, time in enumerate(anneals[0]["times"])
+    ]
+    rows.append(["The paper's τ", *(f"{anneal['chance_at_paper_tau']:.2%}" for anneal in anneals)])
+    return Table(["Anneal time", *(each.title for each in PUBLISHED.values())], rows)
 
 
 def anneal_name(histograms: Document, run: Document) -> str:

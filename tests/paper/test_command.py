@@ -29,7 +29,7 @@ def test_the_text_fits_a_terminal(qroute, monkeypatch):
     status, output, _ = qroute("paper", "--reads", 50, "--network", "helsinki")
     assert status == 0
     assert max(map(len, output.splitlines())) <= 80
-    for text in ("s@1", "26,258", "25,810", "+1.7%", "1,000 sweeps", "Bellman-Ford", "not the route"):
+    for text in ("s@1", "26,258", "25,810", "+1.7%", "1,000 sweeps", "Bellman-Ford", "not the route", "99.9"):
         assert text in output
 
 
@@ -43,6 +43,18 @@ def test_a_model_from_a_file(qroute, model_file, report, extra):
     assert (found["gap"], found["tau"]) == pytest.approx(
         (report["directed"]["gap"], report["directed"]["tau"])
     )
+
+
+def test_a_models_gap_on_a_chip_does_not_depend_on_its_unit(qroute, model_file):
+    bqm = dimod.BQM.from_serializable(SMALL)
+    one, other = (
+        json.loads(qroute("paper", "--model", model_file((bqm * unit).to_serializable()), "--json")[1])
+        for unit in (1, 1000)
+    )
+    assert one["gap"] != pytest.approx(other["gap"])
+    assert one["chip"]["gap"] == pytest.approx(other["chip"]["gap"])
+    text = " ".join(qroute("paper", "--model", model_file(SMALL))[1].split())
+    assert f"{one['chip']['gap']:.3g} GHz" in text
 
 
 def test_a_tie_has_no_time_bound(qroute, model_file):

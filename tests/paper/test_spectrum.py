@@ -4,11 +4,13 @@ from functools import reduce
 import dimod
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.integrate import solve_ivp
 
 from routing import RoutingError
 from routing.paper import example
-from routing.paper.eigen import lowest_two
 from routing.paper.spectrum import MAX_QUBITS, chip_scale, even_spectrum, resolved_spectrum
+from routing.samplers.schrodinger.eigen import lowest_levels
 
 GRID = np.linspace(0, 1, 21)
 
@@ -110,9 +112,22 @@ def test_chip_scale_meets_the_tighter_range():
     assert chip_scale(dimod.BQM({"a": 8}, {"ab": -4}, 0, "SPIN")) == 0.25
 
 
+def test_the_papers_anneal_is_equation_22_with_hbar_one(report):
+    formulation = example.annealed("undirected")
+    start, end = map(sparse.csr_array, hamiltonians(formulation.build(24).to_bqm()))
+    dynamics, time = report["undirected"]["dynamics"], 10
+
+    def slope(s, state):
+        return -1j * time * ((1 - s) * (start @ state) + s * (end @ state))
+
+    final = solve_ivp(slope, (0, 1), np.full(512, 512**-0.5, complex), "DOP853", [1], rtol=1e-6).y[:, 0]
+    found = dynamics["chances"][dynamics["times"].index(time)]
+    assert found == pytest.approx(abs(final[end.diagonal().argmin()]) ** 2, abs=0.003)
+
+
 def test_the_answer_repeats():
     diagonal = np.random.default_rng(0).normal(size=512)
-    assert lowest_two(diagonal, 0.3).tolist() == lowest_two(diagonal, 0.3).tolist()
+    assert lowest_levels(diagonal, 0.3, 2).tolist() == lowest_levels(diagonal, 0.3, 2).tolist()
 
 
 @pytest.mark.parametrize(

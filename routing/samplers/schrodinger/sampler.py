@@ -13,6 +13,7 @@ from routing.samplers.annealing import ParameterError
 from routing.samplers.schrodinger import hamiltonian
 from routing.samplers.schrodinger.evolution import integrate
 from routing.samplers.schrodinger.hamiltonian import Ising, Schedule, state_bits
+from routing.samplers.schrodinger.spectrum import DEFAULT_LEVELS, Spectrum, check_size, find_spectrum
 from routing.samplers.schrodinger.state import check_memory
 from routing.support.arrays import Array
 from routing.support.cores import usable_cores
@@ -199,6 +200,40 @@ class SchrodingerSampler(dimod.Sampler):
             progress=progress or (lambda done, planned: None),
         )
         return Evolution(variables=list(bqm.variables), scale=model.scale, **course._asdict())
+
+    def spectrum(
+        self,
+        bqm: dimod.BinaryQuadraticModel,
+        auto_scale: bool = True,
+        *,
+        levels: int = DEFAULT_LEVELS,
+        progress: Callable[[float], object] | None = None,
+    ) -> Spectrum:
+        """Find the lowest energy levels through the anneal, and the minimum gap, in GHz.
+
+        Parameters
+        ----------
+        bqm : dimod.BinaryQuadraticModel
+            Of at most 20 variables.
+        auto_scale : bool, default True
+            As for `sample`. With it, the gap does not depend on the unit of the model's energies.
+        levels : int, default 4
+            How many to find, from 2 to 12.
+        progress : callable, optional
+            Called with each s, before its levels are found.
+
+        Returns
+        -------
+        Spectrum
+
+        Raises
+        ------
+        RoutingError
+            At once, if the model is empty or too large.
+        """
+        check_size(bqm.num_variables, levels)
+        model = Ising.from_bqm(bqm, auto_scale=auto_scale)
+        return find_spectrum(model, self._schedule, levels, progress or (lambda s: None))
 
 
 def draw_states(probabilities: Array, count: int, rng: np.random.Generator) -> Array:

@@ -30,14 +30,16 @@ def free_bytes() -> int:
     return min(limits)
 
 
-def most_spins(snapshots: int = 1) -> int:
+def most_spins(bytes_per_state: int) -> int:
     """That fit in the memory that is free now."""
-    return max(free_bytes() // (_WORKING_BYTES + _SNAPSHOT_BYTES * snapshots), 1).bit_length() - 1
+    return max(free_bytes() // bytes_per_state, 1).bit_length() - 1
 
 
 def check_memory(spins: int, snapshots: int) -> None:
-    if spins > (most := most_spins(snapshots)):
-        fewer = " or ask for fewer values of s" if spins <= most_spins() else ""
+    if spins > (most := most_spins(_WORKING_BYTES + _SNAPSHOT_BYTES * snapshots)):
+        fewer = (
+            " or ask for fewer values of s" if spins <= most_spins(_WORKING_BYTES + _SNAPSHOT_BYTES) else ""
+        )
         raise ParameterError(
             f"The model has {spins:,} spins, but each one doubles the state vector, and at most {most} fit in "
             f"the {free_bytes() / 1e9:.1f} GB of free memory; give a smaller model{fewer}."
