@@ -31,23 +31,27 @@ LANES = 2**LANE_SPINS
 BLOCK_SPINS = 16  # 512 kB of amplitudes, which stay in the second-level cache while these spins are rotated
 _TILE_SPINS = 10  # 8 kB, for the first-level cache
 _REGISTER_SPINS = 3  # rotated together, between one load and one store
+FIRST_SPINS = LANE_SPINS + _REGISTER_SPINS  # no state has fewer
 # A column of every block stays in the cache while the spins that choose a block are rotated.
 _COLUMN_ROWS = 64
 COLUMNS = 2 * 2**BLOCK_SPINS // LANES // _COLUMN_ROWS
 
 _intrinsic: Any = intrinsic  # its type hides that callers leave out the first argument
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
-_INDICES = ir.VectorType(ir.IntType(32), LANES)
+_INTS = ir.VectorType(ir.IntType(32), LANES)
 
 
 def _series_in_square(function: Callable[[Array], Array]) -> list[float]:
     """The polynomial in x² that gives an even function to single precision for |x| ≤ ½, highest power first."""
-    fit = np.polynomial.Chebyshev.interpolate(lambda square: function(np.sqrt(square)), 6, domain=(0, 0.25))
+    fit = np.polynomial.Chebyshev.interpolate(lambda square: function(np.sqrt(square)), 4, domain=(0, 0.25))
     return fit.convert(kind=np.polynomial.Polynomial).coef[::-1].tolist()
 
 
-_COSINE = _series_in_square(lambda turns: np.cos(math.tau * turns))
-_SINE_OVER_TURNS = _series_in_square(lambda turns: np.sin(math.tau * turns) / turns)
+_COSINE = _series_in_square(lambda x: np.cos(math.pi * x))
+_SINE_OVER_X = _series_in_square(lambda x: np.sin(math.pi * x) / x)
+_UNITS_IN_LAST_PLACE = (
+    1.5 * 2**23
+)  # added to a whole number, it leaves that number's parity in the float's last bit
 
 
 class _Vectors:
@@ -63,30 +67,40 @@ class _Vectors:
 
     def spread(self, scalar: ir.Value) -> ir.Value:
         first = self._builder.insert_element(_FLOATS(None), scalar, ir.IntType(32)(0))
-        return self._builder.shuffle_vector(first, first, _INDICES(None))
+        return self._builder.shuffle_vector(first, first, _INTS(None))
 
     def multiply_add(self, factor: ir.Value, other: ir.Value, addend: ir.Value) -> ir.Value:
         return self._call("fmuladd", factor, other, addend)
 
-    def cosine_and_sine(self, turns: ir.Value) -> tuple[ir.Value, ir.Value]:
-        turns = self._builder.fsub(turns, self._call("rint", turns))
-        square = self._builder.fmul(turns, turns)
-        sine = self._builder.fmul(self._polynomial(_SINE_OVER_TURNS, square), turns)
-        return self._polynomial(_COSINE, square), sine
+    def cosine_and_sine(self, half_turns: ir.Value, scale: ir.Value) -> tuple[ir.Value, ir.Value]:
+        """Both times `scale`. Whole half turns only change the signs, and short polynomials give the rest."""
+        builder = self._builder
+        whole = self._call("rint", half_turns)
+        last_digit = builder.bitcast(builder.fadd(whole, _FLOATS([_UNITS_IN_LAST_PLACE] * LANES)), _INTS)
+        signs = builder.shl(last_digit, _INTS([31] * LANES))
+        rest = builder.fsub(half_turns, whole)
+        square = builder.fmul(rest, rest)
+        cosine = self._polynomial(_COSINE, square, scale)
+        sine = builder.fmul(self._polynomial(_SINE_OVER_X, square, scale), rest)
+        return self._with_signs(cosine, signs), self._with_signs(sine, signs)
 
     def rotate_lanes(self, row: ir.Value, tangent: ir.Value) -> ir.Value:
         for spin in range(LANE_SPINS):
-            partners = _INDICES([lane ^ 1 << spin for lane in range(LANES)])
+            partners = _INTS([lane ^ 1 << spin for lane in range(LANES)])
             signs = _FLOATS([1.0 if lane >> spin & 1 else -1.0 for lane in range(LANES)])
             flipped = self._builder.shuffle_vector(row, row, partners)
             row = self.multiply_add(self._builder.fmul(tangent, signs), flipped, row)
         return row
 
-    def _polynomial(self, coefficients: list[float], x: ir.Value) -> ir.Value:
-        value, *rest = (_FLOATS([coefficient] * LANES) for coefficient in coefficients)
+    def _polynomial(self, coefficients: list[float], x: ir.Value, scale: ir.Value) -> ir.Value:
+        """Scaling the coefficients costs nothing, as LLVM does it once, outside the loop over rows."""
+        value, *rest = (self._builder.fmul(_FLOATS([each] * LANES), scale) for each in coefficients)
         for coefficient in rest:
             value = self.multiply_add(value, x, coefficient)
         return value
+
+    def _with_signs(self, values: ir.Value, signs: ir.Value) -> ir.Value:
+        return self._builder.bitcast(self._builder.xor(self._builder.bitcast(values, _INTS), signs), _FLOATS)
 
     def _call(self, name: str, *arguments: ir.Value) -> ir.Value:
         kind = ir.FunctionType(_FLOATS, [_FLOATS] * len(arguments))
@@ -95,31 +109,33 @@ class _Vectors:
 
 
 @_intrinsic
-def _phase_and_rotate_lanes(_typing: Any, state: Any, energies: Any, row: Any, step: Any) -> Any:
-    """Apply a step's phase to LANES amplitudes, and rotate the first four spins."""
+def _apply_phase(_typing: Any, state: Any, energies: Any, row: Any, step: Any) -> Any:
+    """Apply a step's phase to LANES amplitudes."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
         vectors = _Vectors(context, builder)
         state, energies, row, step = arguments
-        turns, dither, shift, scale, tangent = map(vectors.spread, cgutils.unpack_tuple(builder, step))
+        rate, dither, shift, scale = map(vectors.spread, cgutils.unpack_tuple(builder, step))
         energy = builder.load(vectors.address(signature.args[1], energies, row), align=4)
-        cosine, sine = vectors.cosine_and_sine(
-            builder.fadd(vectors.multiply_add(turns, energy, dither), shift)
-        )
+        half_turns = builder.fadd(vectors.multiply_add(rate, energy, dither), shift)
+        cosine, sine = vectors.cosine_and_sine(half_turns, scale)
         real_at = vectors.address(signature.args[0], state, builder.add(row, row))
         imaginary_at = builder.gep(real_at, [row.type(1)])
-        real, imaginary = (builder.fmul(builder.load(at, align=4), scale) for at in (real_at, imaginary_at))
+        real, imaginary = (builder.load(at, align=4) for at in (real_at, imaginary_at))
         new_real = vectors.multiply_add(real, cosine, builder.fneg(builder.fmul(imaginary, sine)))
         new_imaginary = vectors.multiply_add(real, sine, builder.fmul(imaginary, cosine))
-        builder.store(vectors.rotate_lanes(new_real, tangent), real_at, align=4)
-        builder.store(vectors.rotate_lanes(new_imaginary, tangent), imaginary_at, align=4)
+        builder.store(new_real, real_at, align=4)
+        builder.store(new_imaginary, imaginary_at, align=4)
         return context.get_dummy_value()
 
     return types.void(state, energies, types.int64, step), generate
 
 
-def _row_rotation(spins: int) -> Any:
-    """Makes the function that rotates this many spins, among the rows `first`, `first + stride` and so on."""
+def _row_rotation(spins: int, *, with_lanes: bool = False) -> Any:
+    """Makes the function that rotates this many spins, among the rows `first`, `first + stride` and so on.
+
+    `with_lanes` rotates the first four spins too. Several rows at once hide the delay of their shuffles.
+    """
 
     def rotate(_typing: Any, state: Any, first: Any, stride: Any, tangent: Any) -> Any:
         def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
@@ -130,6 +146,8 @@ def _row_rotation(spins: int) -> Any:
             rows = [builder.load(address, align=4) for address in addresses]
             plus = vectors.spread(tangent)
             minus = builder.fneg(plus)
+            if with_lanes:
+                rows = [vectors.rotate_lanes(row, plus) for row in rows]
             for spin in range(spins):
                 rows = [
                     vectors.multiply_add(plus if k >> spin & 1 else minus, rows[k ^ 1 << spin], row)
@@ -145,6 +163,7 @@ def _row_rotation(spins: int) -> Any:
 
 
 _rotate_one, _rotate_two, _rotate_three = map(_row_rotation, (1, 2, 3))
+_rotate_first = _row_rotation(_REGISTER_SPINS, with_lanes=True)
 
 
 @compiled_helper
@@ -180,19 +199,22 @@ def _rotate(state: Array, start: int, end: int, low: int, high: int, width: int,
 def step_blocks(state: Array, energies: Array, spins: int, steps: Array, first: int, last: int) -> None:
     """In some blocks, applies the phase and rotates the block's own spins, for each step in turn.
 
-    A row of `steps` holds turns, dither, shift, scale and tan θ. Its phase multiplies each amplitude by
-    scale · exp(2πi (turns · energy + dither + shift)).
+    A row of `steps` holds rate, dither, shift, scale and tan θ. Its phase multiplies each amplitude by
+    scale · exp(iπ (rate · energy + dither + shift)).
     """
     block_spins, tile_spins = min(spins, BLOCK_SPINS), min(spins, _TILE_SPINS)
-    block_rows, tile_rows = _rows_of(block_spins), _rows_of(tile_spins)
+    block_rows, tile_rows, first_rows = _rows_of(block_spins), _rows_of(tile_spins), _rows_of(FIRST_SPINS)
     for k in range(len(steps)):
         tangent = steps[k, 4]
-        step = steps[k, 0], steps[k, 1], steps[k, 2], steps[k, 3], tangent
+        step = steps[k, 0], steps[k, 1], steps[k, 2], steps[k, 3]
         for block in range(first * block_rows, last * block_rows, block_rows):
             for tile in range(block, block + block_rows, tile_rows):
                 for row in range(tile // 2, (tile + tile_rows) // 2):
-                    _phase_and_rotate_lanes(state, energies, row, step)
-                _rotate(state, tile, tile + tile_rows, LANE_SPINS, tile_spins, 2, tangent)
+                    _apply_phase(state, energies, row, step)
+                for row in range(tile, tile + tile_rows, first_rows):
+                    _rotate_first(state, row, 2, tangent)
+                    _rotate_first(state, row + 1, 2, tangent)
+                _rotate(state, tile, tile + tile_rows, FIRST_SPINS, tile_spins, first_rows, tangent)
             _rotate(state, block, block + block_rows, tile_spins, block_spins, tile_rows, tangent)
 
 

@@ -18,7 +18,7 @@ _WORKING_BYTES = 24  # for each state: amplitude, energy, and room to measure it
 _SNAPSHOT_BYTES = 4
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _BLOCKS_PER_THREAD = 2  # less work than this in a step does not repay a thread
-_DITHER = 2.0**-22  # in turns; a few of the smallest steps between floats near 1
+_DITHER = 2.0**-22  # in half turns; a few of the smallest steps between floats near 1
 _CACHE_LINE = 64
 
 
@@ -47,11 +47,11 @@ def check_memory(spins: int, snapshots: int) -> None:
 
 
 class StateVector:
-    """A model's amplitudes, laid out for the kernel. Idle spins fill up a model that is smaller than a row."""
+    """A model's amplitudes, laid out for the kernel. Idle spins fill up a model that is too small for it."""
 
     def __init__(self, model: Ising, pool: Executor, threads: int) -> None:
         self._model_size = 2**model.spins
-        self._spins = max(model.spins, kernel.LANE_SPINS)
+        self._spins = max(model.spins, kernel.FIRST_SPINS)
         self.size = 2**self._spins
         self._blocks = max(self.size >> kernel.BLOCK_SPINS, 1)
         self._pool = pool
@@ -77,7 +77,7 @@ class StateVector:
         # A phase that all states share changes no probability. A new one at each step keeps rounding errors from
         # adding up: the shift varies those of the sine and cosine, and the dither those of adding the shift.
         shifts, dithers = self._rng.random((2, len(turns)))
-        steps = np.column_stack((turns, _DITHER * dithers, shifts, scales, tangents)).astype(np.float32)
+        steps = np.column_stack((2 * turns, _DITHER * dithers, shifts, scales, tangents)).astype(np.float32)
         if self._blocks == 1:
             kernel.step_blocks(self._floats, self._energies, self._spins, steps, 0, 1)
             return
