@@ -1,0 +1,1 @@
+"""One trip as one small model: its spectrum, and the chance of each route under exact quantum dynamics."""
