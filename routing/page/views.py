@@ -30,5 +30,10 @@ VIEWS = {
         summary="For a crowd, the shortest route is the wrong one",
         path="routing.page.traffic_view:Traffic",
     ),
+    "quantum": ViewEntry(
+        title="Quantum",
+        summary="Schrödinger's equation, solved on these streets",
+        path="routing.page.quantum.view:Quantum",
+    ),
 }
 DEFAULT_VIEW = "compare"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routing.comparison.run import plan
+from routing.extract.piece import Piece
 from routing.network.connectivity import legal_core
 from routing.network.town import Town
 from routing.quantum.model import TripModel, whole_model
@@ -16,8 +17,8 @@ from routing.solve.options import Options
 from routing.support.errors import RoutingError
 
 _TRIALS = 300
-_CANDIDATES = 8
-_CLEAR_CHANCE = 0.95
+_CANDIDATES = 12
+_CLEAR_CHANCE = 0.9
 
 
 class Size(NamedTuple):
@@ -26,9 +27,13 @@ class Size(NamedTuple):
     options: Options
     least_spins: int
     most_spins: int
+    also_fitting: tuple[Options, ...] = ()  # the trip must fit under these too
 
 
 NEIGHBOURHOOD = Size(Options(formulation=CHIP_FORMULATION), 13, 14)
+TINY = Size(
+    Options(formulation="directed"), 9, 14, (Options(formulation="undirected"), NEIGHBOURHOOD.options)
+)
 
 
 def small_trips(town: Town, size: Size, seed: int) -> Iterator[TripModel]:
@@ -44,39 +49,57 @@ def small_trips(town: Town, size: Size, seed: int) -> Iterator[TripModel]:
     for origin in rng.choice(junctions, _TRIALS):
         rank = int(np.clip(neighbours * rng.uniform(0.7, 1.4), 1, len(junctions) - 1))
         distances = np.hypot(*(town.xy[junctions] - town.xy[origin]).T)
-        ends = town.points[[origin, junctions[np.argpartition(distances, rank)[rank]]]].tolist()
+        ends = town.points[[origin, junctions[np.argpartition(distances, rank)[rank]]]].round(6).tolist()
         try:
-            model = whole_model(plan(town, tuple(ends[0]), tuple(ends[1]), size.options), size.options)
-            spins = model.spins
-        except RoutingError:  # such as two junctions at one spot, or streets that cannot be drawn
-            continue
-        neighbours = min(neighbours * (0.9 if spins > size.most_spins else 1.1), len(junctions))
-        if spins <= size.most_spins and model.piece.has_choice:
-            yield model
+            model = _model(town, ends, size.options)
+            fits = model.formulation.fits(size.most_spins)
+            others = (_model(town, ends, options).formulation for options in size.also_fitting)
+            if fits and all(other.fits(size.most_spins) for other in others):
+                yield model
+        except RoutingError:  # mostly, there is only one route
+            fits = True
+        neighbours = min(neighbours * (1.1 if fits else 0.9), len(junctions))
 
 
 def example(town: Town, size: Size, seed: int = 0) -> TripModel:
     """A trip that makes a good demonstration, and so not a typical one.
 
-    It is the first of the wanted size whose default anneal clearly succeeds or, failing that, the nearest to it.
+    Of some trips of the wanted size, it has the most plausible routes among those whose default anneal clearly
+    succeeds. If none does, it is the one that comes nearest.
     """
+    wanted: list[TripModel] = []
     smaller: list[TripModel] = []
-    chances: list[tuple[float, TripModel]] = []
     for model in small_trips(town, size, seed):
-        if model.spins < size.least_spins:
-            smaller.append(model)
-            continue
-        chances.append((_chance_of_lowest_state(model), model))
-        if chances[-1][0] >= _CLEAR_CHANCE or len(chances) == _CANDIDATES:
+        (wanted if model.spins >= size.least_spins else smaller).append(model)
+        if len(wanted) == _CANDIDATES:
             break
-    if chances:
-        return max(chances, key=lambda pair: pair[0])[1]
-    if smaller:
-        return max(smaller, key=lambda model: model.spins)
-    raise RoutingError(
-        f"No trip with a choice of routes was found in {town.name} that fits in {size.most_spins} spins; "
-        "choose two ends a few blocks apart, or another town."
-    )
+    if not (wanted or smaller):
+        raise RoutingError(
+            f"No trip with a choice of routes was found in {town.name} that fits in {size.most_spins} spins; "
+            "choose two ends a few blocks apart, or another town."
+        )
+    ranked = sorted(wanted or smaller, key=lambda model: -_onward_routes(model.piece))[:_CANDIDATES]
+    chances = []
+    for model in ranked:
+        chances.append(_chance_of_lowest_state(model))
+        if chances[-1] >= _CLEAR_CHANCE:
+            break
+    return ranked[int(np.argmax(chances))]
+
+
+def _onward_routes(piece: Piece) -> float:
+    """How many routes draw nearer to the destination at every junction."""
+    distances = np.hypot(*(piece.xy - piece.xy[piece.target]).T)
+    onward = np.flatnonzero(distances[piece.head] < distances[piece.tail])
+    counts = (np.arange(piece.count) == piece.target).astype(float)
+    for arc in onward[np.argsort(distances[piece.tail[onward]])]:
+        counts[piece.tail[arc]] += counts[piece.head[arc]]
+    return float(counts[piece.source])
+
+
+def _model(town: Town, ends: list[list[float]], options: Options) -> TripModel:
+    origin, destination = map(tuple, ends)
+    return whole_model(plan(town, origin, destination, options), options)
 
 
 def _chance_of_lowest_state(model: TripModel) -> float:

@@ -43,6 +43,10 @@ def whole_model(trip: Trip, options: Options) -> TripModel:
     chooser = driver.chooser
     known = chooser.known_cost()
     piece = chooser.cutter.around(chooser.known_route(), chooser.ellipses.within(known)).piece
+    if not piece.has_choice:
+        raise RoutingError(
+            "Trimming leaves this trip a single route, so there is nothing to anneal; move its ends further apart."
+        )
     formulation = driver.formulations(piece)[0]
     penalty = 1.05 * known
     if formulation.regions() is not None:

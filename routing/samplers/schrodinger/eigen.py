@@ -4,7 +4,10 @@ Lanczos from one vector sees a repeated level once, and converges slowly when a 
 A block of vectors, preconditioned by the diagonal, has neither fault.
 """
 
+from functools import cache
+
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from routing.support.arrays import Array
 from routing.support.compiled import compiled
@@ -27,14 +30,21 @@ def lowest_levels(diagonal: Array, field: float, count: int, *, residual: float 
         return np.sort(np.partition(diagonal, count - 1)[:count])
     floor = diagonal.min()
     heights = (diagonal - floor) / field
-    if len(heights) <= _DENSE_STATES:
-        return floor + field * np.linalg.eigvalsh(_apply(heights, np.eye(len(heights))))[:count]
-    return floor + field * _davidson(heights, count, residual + 1e-14 * heights.max())
+    # These products are too small to gain from BLAS's threads, which make them many times slower on a busy machine.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        if len(heights) <= _DENSE_STATES:
+            return floor + field * np.linalg.eigvalsh(_apply(heights, np.eye(len(heights))))[:count]
+        return floor + field * _davidson(heights, count, residual + 1e-14 * heights.max())
 
 
 def bytes_per_state(count: int) -> int:
     """For the basis, its images, and the blocks that are being worked on."""
     return 8 * (2 * _ROOM + 3 * _KEPT_SPARES + 7 * (count + 1))
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def _davidson(heights: Array, count: int, tolerance: float) -> Array:

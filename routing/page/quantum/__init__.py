@@ -1,0 +1,1 @@
+"""The Quantum view: one small trip under exact quantum dynamics."""
