@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 READS = 2000
 SWEEPS = (1, 10, 100, 1000)
+NANOSECONDS = (0.1, 1, 10, 100)
 MICROSECONDS = (1, 20, 500, 2000)  # the span that the paper tried
 _ANY_CHIP_MICROSECONDS = 20.0  # holds until the chip's own range is known
 
@@ -66,7 +67,7 @@ def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, A
         unit, lengths = _anneal_lengths(solver, qubits=formulation.size, reads=reads)
         for length in lengths:
             progress(f"Taking {reads:,} reads" + (f" of {length:,} {unit}" if unit else ""))
-            anneal = Anneal(reads=reads, sweeps=int(length), microseconds=float(length))
+            anneal = Anneal(reads=reads, sweeps=int(length), microseconds=length / 1000 if unit == "ns" else length)
             try:
                 samples = solver.sample([Job(given, anneal)])[0]
             except SolverError as error:
@@ -93,6 +94,8 @@ def _anneal_lengths(solver: Solver, *, qubits: int, reads: int) -> tuple[str | N
     """Their unit, and the lengths. A solver that does not anneal gets one, with no unit."""
     if solver.is_chip:
         return "µs", _chip_lengths(cast("ChipSolver", solver), qubits, reads)
+    if solver.options.solver_entry.is_schrodinger:
+        return "ns", NANOSECONDS
     if "num_sweeps" in solver.listed:
         return "sweeps", SWEEPS
     return None, (1,)

@@ -52,8 +52,8 @@ def small_trips(town: Town, size: Size, seed: int) -> Iterator[TripModel]:
         ends = town.points[[origin, junctions[np.argpartition(distances, rank)[rank]]]].round(6).tolist()
         try:
             model = _model(town, ends, size.options)
-            fits = model.formulation.fits(size.most_spins)
-            others = (_model(town, ends, options).formulation for options in size.also_fitting)
+            fits = model.fits(size.most_spins)
+            others = (_model(town, ends, options) for options in size.also_fitting)
             if fits and all(other.fits(size.most_spins) for other in others):
                 yield model
         except RoutingError:  # mostly, there is only one route

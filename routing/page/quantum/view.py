@@ -158,8 +158,8 @@ class Quantum(Screen):
 
     def _experiment(self, options: Options) -> Experiment:
         model = whole_model(plan(self.town, self.journey.spots[0], self.journey.spots[1], options), options)
-        if not model.formulation.fits(MOST_SPINS):
-            is_countable = model.formulation.fits(_MOST_SPINS_COUNTED)
+        if not model.fits(MOST_SPINS):
+            is_countable = model.fits(_MOST_SPINS_COUNTED)
             raise RoutingError(
                 f"This trip does not fit in one model: as “{options.formulation_entry.title}” it needs "
                 f"{model.spins if is_countable else f'over {_MOST_SPINS_COUNTED}'} spins. Each spin doubles the "

@@ -35,10 +35,14 @@ def most_spins(bytes_per_state: int) -> int:
     return max(free_bytes() // bytes_per_state, 1).bit_length() - 1
 
 
+def most_spins_to_sample(snapshots: int = 1) -> int:
+    return most_spins(_WORKING_BYTES + _SNAPSHOT_BYTES * snapshots)
+
+
 def check_memory(spins: int, snapshots: int) -> None:
-    if spins > (most := most_spins(_WORKING_BYTES + _SNAPSHOT_BYTES * snapshots)):
+    if spins > (most := most_spins_to_sample(snapshots)):
         fewer = (
-            " or ask for fewer values of s" if spins <= most_spins(_WORKING_BYTES + _SNAPSHOT_BYTES) else ""
+            " or ask for fewer values of s" if spins <= most_spins_to_sample() else ""
         )
         raise ParameterError(
             f"The model has {spins:,} spins, but each one doubles the state vector, and at most {most} fit in "
