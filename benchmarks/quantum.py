@@ -1,6 +1,6 @@
 """The Schrödinger sampler: its speed beside Google's qsim, and what it finds on real trips.
 
-python benchmarks/quantum.py [speed] [chances] [trips]
+python benchmarks/quantum.py [speed] [chances] [trips] [view [PICTURE.png]]
 """
 
 import math
@@ -8,11 +8,12 @@ import sys
 import time
 from collections.abc import Iterator
 from itertools import islice
+from pathlib import Path
 from unittest.mock import patch
 
 import dimod
 import numpy as np
-from common import SEED, load, print_table, processor, study
+from common import SEED, load, print_table, processor
 
 import routing
 from routing.quantum.examples import Size, small_trips
@@ -20,6 +21,10 @@ from routing.quantum.outcomes import Outcomes
 from routing.samplers.schrodinger.evolution import Steps
 from routing.samplers.schrodinger.hamiltonian import Ising, Schedule
 from routing.solve.options import Options
+
+sys.path.append(str(Path(__file__).parent.parent))
+from tests.page.browser import Visitor, chromium, served
+from tests.towns import trips
 
 ANNEALS = ((20, 5.0), (24, 0.5))  # spins and nanoseconds
 FUSED_QUBITS = (2, 3, 4, 5)  # qsim is timed at whichever is fastest
@@ -111,23 +116,44 @@ def speed_rows() -> Iterator[list[object]]:
 
 
 def chance_rows() -> Iterator[list[object]]:
-    for town in ("blacksburg",):
-        outcomes = [Outcomes(model) for model in models(town, Size(BLOCKS, 12, 16), TRIPS)]
-        table = np.array(
-            [
-                [
-                    *map(each.annealed_chance, NANOSECONDS),
-                    *map(each.control_chances().get, ("sa", "greedy", "random")),
-                ]
-                for each in outcomes
-            ]
+    table = []
+    for model in models("blacksburg", Size(BLOCKS, 12, 16), TRIPS):
+        outcomes = Outcomes(model)
+        controls = outcomes.control_chances()
+        table.append(
+            [*map(outcomes.annealed_chance, NANOSECONDS), *map(controls.get, ("sa", "greedy", "random"))]
         )
-        metres = np.median([each.shortest_cost for each in outcomes])
-        for name, summary in (("median", np.median), ("mean", np.mean), ("worst", np.min)):
-            yield [
-                f"{town}, {len(table)} trips of about {metres:.0f} m: {name}",
-                *(f"{x:.1%}" for x in summary(table, axis=0)),
-            ]
+    for name, summary in (("Median trip", np.median), ("Mean", np.mean), ("Worst", np.min)):
+        yield [name, *(f"{chance:.1%}" for chance in summary(table, axis=0))]
+
+
+def trip_rows() -> Iterator[list[object]]:
+    """An anneal of no length leaves the even superposition, so its reads are random bits in the same search."""
+    town = load("blacksburg")
+    for name, microseconds in (("30 ns", None), ("Random bits", 1e-9)):
+        results = [
+            routing.compare(town, *ends, solver="schrodinger", anneal_time=microseconds, seed=SEED)
+            for ends in trips(town, TRIPS, SEED)
+        ]
+        seconds = [result.annealed.seconds for result in results]
+        pieces = np.median([len(result.to_dict()["pieces"]) for result in results])
+        shortest = f"{sum(result.gap < 1e-9 for result in results)} of {TRIPS}"
+        yield [name, shortest, f"{pieces:.0f}", f"{np.median(seconds):.1f} s", f"{max(seconds):.1f} s"]
+
+
+def view_rows(picture: str | None) -> Iterator[list[object]]:
+    """From the click on a page that has settled, with a server that has not yet shown the view."""
+    with served("routing", "app", "--no-browser", "--port") as address, chromium() as browser:
+        visitor = Visitor(browser, f"{address}?solvers=sa").settled()
+        start = time.perf_counter()
+        visitor.press("Quantum")
+        visitor.app.wait_for_function("!document.querySelector('#view-quantum .readout').hidden")
+        yield ["The map is playing", f"{time.perf_counter() - start:.1f} s"]
+        visitor.settled()
+        yield ["Both charts are whole", f"{time.perf_counter() - start:.1f} s"]
+        if picture:
+            visitor.field("Moment of the anneal").fill("250")
+            visitor.page.screenshot(path=picture)
 
 
 def main(parts: list[str]) -> None:
@@ -140,7 +166,12 @@ def main(parts: list[str]) -> None:
         print_table(
             ["One read is shortest", *times, "Simulated annealing", "Descent", "Random bits"], chance_rows()
         )
+    if "trips" in parts:
+        print_table(["Anneal", "Shortest", "Median pieces", "Median time", "Longest"], trip_rows())
+    if "view" in parts:
+        picture = next((part for part in parts if part.endswith(".png")), None)
+        print_table(["The view's example", "After"], view_rows(picture))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["speed", "chances", "trips"])
+    main(sys.argv[1:] or ["speed", "chances", "trips", "view"])

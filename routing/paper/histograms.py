@@ -67,7 +67,9 @@ def sample_energies(options: Options, progress: Progress = quiet) -> dict[str, A
         unit, lengths = _anneal_lengths(solver, qubits=formulation.size, reads=reads)
         for length in lengths:
             progress(f"Taking {reads:,} reads" + (f" of {length:,} {unit}" if unit else ""))
-            anneal = Anneal(reads=reads, sweeps=int(length), microseconds=length / 1000 if unit == "ns" else length)
+            anneal = Anneal(
+                reads=reads, sweeps=int(length), microseconds=length / 1000 if unit == "ns" else length
+            )
             try:
                 samples = solver.sample([Job(given, anneal)])[0]
             except SolverError as error:

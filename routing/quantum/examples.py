@@ -1,6 +1,7 @@
 """Finding short trips in any town that fit in one model."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,15 @@ from routing.support.errors import RoutingError
 _TRIALS = 300
 _CANDIDATES = 12
 _CLEAR_CHANCE = 0.9
+# The first neighbourhoods to show in the bundled towns. They came from a far longer search than a visitor can wait for.
+_SHOWPIECES = {
+    "la-serena": [
+        [[-29.937485, -71.254925], [-29.935673, -71.250885]],
+        [[-29.898665, -71.262152], [-29.897687, -71.267969]],
+        [[-29.911292, -71.226368], [-29.912214, -71.221828]],
+    ],
+    "helsinki": [[[60.164176, 24.944138], [60.167396, 24.95242]]],
+}
 
 
 class Size(NamedTuple):
@@ -30,7 +40,7 @@ class Size(NamedTuple):
     also_fitting: tuple[Options, ...] = ()  # the trip must fit under these too
 
 
-NEIGHBOURHOOD = Size(Options(formulation=CHIP_FORMULATION), 13, 14)
+NEIGHBOURHOOD = Size(Options(formulation=CHIP_FORMULATION), 12, 14)
 TINY = Size(
     Options(formulation="directed"), 9, 14, (Options(formulation="undirected"), NEIGHBOURHOOD.options)
 )
@@ -67,6 +77,10 @@ def example(town: Town, size: Size, seed: int = 0) -> TripModel:
     Of some trips of the wanted size, it has the most plausible routes among those whose default anneal clearly
     succeeds. If none does, it is the one that comes nearest.
     """
+    if size is NEIGHBOURHOOD and seed < len(showpieces := _SHOWPIECES.get(town.name, [])):
+        with suppress(RoutingError):  # a user's town may have the same name
+            if (model := _model(town, showpieces[seed], size.options)).fits(size.most_spins):
+                return model
     wanted: list[TripModel] = []
     smaller: list[TripModel] = []
     for model in small_trips(town, size, seed):

@@ -69,7 +69,9 @@ def fitting_model(trip: Trip, options: Options) -> TripModel:
     method = _method(trip, options)
     whole = whole_trip(method.state)
     is_whole = method.budget.fits(whole.piece)
-    return TripModel(options, method, whole if is_whole else corridors(method.state, method.budget)[0], is_whole=is_whole)
+    return TripModel(
+        options, method, whole if is_whole else corridors(method.state, method.budget)[0], is_whole=is_whole
+    )
 
 
 def _method(trip: Trip, options: Options) -> Method:

@@ -48,7 +48,8 @@ def test_reads_are_weighted_by_their_counts_and_outlive_a_later_failure():
 
 
 @pytest.mark.parametrize(
-    ("solver", "runs"), [("neal", 4), ("sqa", 4), ("quench", 4), ("greedy", 1), ("random", 1)]
+    ("solver", "runs"),
+    [("neal", 4), ("sqa", 4), ("schrodinger", 4), ("quench", 4), ("greedy", 1), ("random", 1)],
 )
 def test_every_cpu_solver(solver, runs):
     found = sample_energies(Options(solver=solver, reads=20, seed=0))

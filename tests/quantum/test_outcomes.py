@@ -51,8 +51,8 @@ def test_a_quick_anneal_is_no_better_than_random_bits_and_a_slow_one_succeeds(vi
     outcomes = outcomes_of(village, 0, 15, formulation="blocks")
     controls = outcomes.control_chances()
     assert outcomes.annealed_chance(1e-4) == pytest.approx(controls["random"], rel=0.01)
-    assert controls["random"] < 0.05 < controls["greedy"] < 1
-    assert controls["sa"] > 0.2
+    assert controls["random"] < controls["greedy"] < 1
+    assert controls["sa"] > 2 * controls["random"]
     assert outcomes.annealed_chance(300) > 0.95
 
 

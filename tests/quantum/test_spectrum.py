@@ -40,7 +40,7 @@ def test_the_plot_draws_the_levels(village):
 
 def test_the_command_gives_the_same_as_python(qroute, town_file, village, tmp_path):
     expected = routing.trip_spectrum(village, 0, 15)
-    status, output, error = qroute("spectrum", "--network", town_file, *TRIP, "--json")
+    status, output, _ = qroute("spectrum", "--network", town_file, *TRIP, "--json")
     found = json.loads(output)
     assert (status, found["version"], found["unit"], found["whole_trip"]) == (0, 1, "GHz", True)
     assert (found["spins"], found["gap"]) == (expected.spins, pytest.approx(expected.gap))

@@ -41,9 +41,7 @@ def most_spins_to_sample(snapshots: int = 1) -> int:
 
 def check_memory(spins: int, snapshots: int) -> None:
     if spins > (most := most_spins_to_sample(snapshots)):
-        fewer = (
-            " or ask for fewer values of s" if spins <= most_spins_to_sample() else ""
-        )
+        fewer = " or ask for fewer values of s" if spins <= most_spins_to_sample() else ""
         raise ParameterError(
             f"The model has {spins:,} spins, but each one doubles the state vector, and at most {most} fit in "
             f"the {free_bytes() / 1e9:.1f} GB of free memory; give a smaller model{fewer}."

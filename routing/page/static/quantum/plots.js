@@ -41,9 +41,18 @@ export function chancesChart({ curves, controls, bestWord }, times, chosen) {
     { low: 0, high: 1, title, format: percent },
     (x, y) => [
       levels.map(({ colour, chance }) =>
-        series([low, high].map((time) => [x(time), y(chance)]), colour, { isDashed: true }),
+        series(
+          [low, high].map((time) => [x(time), y(chance)]),
+          colour,
+          { isDashed: true },
+        ),
       ),
-      curves.map(({ points }, at) => series(points.map(([time, chance]) => [x(time), y(chance)]), CURVE_COLOURS[at])),
+      curves.map(({ points }, at) =>
+        series(
+          points.map(([time, chance]) => [x(time), y(chance)]),
+          CURVE_COLOURS[at],
+        ),
+      ),
       own && svg("circle", { cx: x(own[0]), cy: y(own[1]), r: 5, fill: CURVE_COLOURS[0], class: "mark" }),
     ],
     SIZE,
@@ -75,7 +84,10 @@ export class LevelsChart {
         this.#x = x;
         const [left, top, width, height] = [x(0), y(high), x(1) - x(0), y(0) - y(high) + 2];
         const lines = heights[0].map((_, level) => {
-          const line = series(s.map((each, at) => [x(each), y(heights[at][level])]), LEVEL_COLOURS[level] ?? HIGHER_LEVELS);
+          const line = series(
+            s.map((each, at) => [x(each), y(heights[at][level])]),
+            LEVEL_COLOURS[level] ?? HIGHER_LEVELS,
+          );
           line.classList.toggle("thin", level > 1);
           return line;
         });

@@ -162,7 +162,8 @@ export class Superposition {
     const read = reads.at(-1);
     const ground = this.#ground;
     const hits = reads.filter(({ kind }) => kind === "shortest").length;
-    const tally = reads.length > 1 ? ` So far, ${hits} of ${reads.length} reads were the ${this.#shown?.bestWord}.` : "";
+    const tally =
+      reads.length > 1 ? ` So far, ${hits} of ${reads.length} reads were the ${this.#shown?.bestWord}.` : "";
     this.element.classList.toggle("collapsed", Boolean(read));
     setText(find(".verdict", this.element), read ? read.text + tally : "");
     this.townMap.highlight.setPaint(
