@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from routing.comparison.dijkstra import dijkstra
+from routing.comparison.baseline import best_route
 from routing.comparison.result import SAME_COST
 from routing.quantum.model import TripModel
 from routing.samplers.annealing import AnnealingSampler
@@ -19,7 +19,7 @@ CONTROL_SWEEPS = 1000
 
 
 class Outcomes:
-    """Every state, read by the formulation's own decoder. Dijkstra only marks the results; no sampler sees it.
+    """Every state, read by the formulation's own decoder. The classical route only marks the results; no sampler sees it.
 
     `routes` are the distinct ones, as the trip's arcs, and `route_of_state` numbers them.
     """
@@ -36,9 +36,9 @@ class Outcomes:
         )
         self.routes = [model.piece.expand(np.array(arcs)) for arcs in numbers]
         self.costs = np.array([model.trip.cost[route].sum() for route in self.routes])
-        self.shortest_route = dijkstra(model.trip)[0]
-        self.shortest_cost = float(model.trip.cost[self.shortest_route].sum())
-        self.is_shortest = self.costs <= self.shortest_cost * (1 + SAME_COST)
+        self.shortest_route = best_route(model.trip)
+        self.shortest_cost = self.shortest_route.cost
+        self.is_shortest = self.costs <= self.shortest_cost + SAME_COST * abs(self.shortest_cost)
 
     def route_chances(self, probabilities: Array) -> Array:
         """From a row of the states' probabilities, or several, to the same for the routes."""

@@ -47,7 +47,7 @@ class Experiment:
         return {
             "parts": scene.part_streets(trip),
             "streets": self.streets.tolist(),
-            "shortest": self._streets_of(outcomes.shortest_route).tolist(),
+            "shortest": scene.lines(trip.town, [outcomes.shortest_route.line()]),
             "extent": scene.points(trip.town, np.vstack((trip.origin.point, corners))),
         }
 

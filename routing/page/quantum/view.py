@@ -119,7 +119,7 @@ class Quantum(Screen):
         return {**news, "model": model, "parts": parts}
 
     def measure(self, asked: Asked) -> Data:
-        if not (self.shown and asked["ns"] in self.shown.finished):
+        if not (self.shown and asked["ns"] in list(self.shown.finished)):
             raise RoutingError(f"There is no anneal of {quoted(asked['ns'])} ns to measure yet; wait for it.")
         return self.shown.experiment.measure(asked["ns"], asked["s"], miles=self.miles)
 
@@ -163,7 +163,7 @@ class Quantum(Screen):
             raise RoutingError(
                 f"This trip does not fit in one model: as “{options.formulation_entry.title}” it needs "
                 f"{model.spins if is_countable else f'over {_MOST_SPINS_COUNTED}'} spins. Each spin doubles the "
-                f"work, and this view takes {MOST_SPINS}. Move A and B closer, or choose an example."
+                f"work, and this view takes at most {MOST_SPINS}. Move A and B closer, or choose an example."
             )
         return Experiment(model)
 

@@ -48,7 +48,10 @@ def _unions_of_parts(state: State, budget: Budget) -> list[Choice]:
 
 
 _PLAN = Plan(
-    opening=(_whole_trip_if_it_fits, *(partial(_first_corridor, size=size) for size in (PIECE_VARIABLES, 8, 1))),
+    opening=(
+        _whole_trip_if_it_fits,
+        *(partial(_first_corridor, size=size) for size in (PIECE_VARIABLES, 8, 1)),
+    ),
     whole=(survey,),
     parts=plans.in_parts(PIECE_VARIABLES),
     every_round=(_unions_of_parts,),

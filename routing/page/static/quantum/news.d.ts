@@ -21,7 +21,7 @@ export interface Scene {
   parts: PackedLines;
   /** Those that the model can choose. */
   streets: number[];
-  shortest: number[];
+  shortest: PackedLines;
   extent: Point[];
 }
 

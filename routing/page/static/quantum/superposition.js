@@ -1,7 +1,7 @@
 // The map: each street glows with the chance that the route takes it, as the anneal plays.
 
 import { fill, find, setText } from "report/dom.js";
-import { TripStreets } from "report/lines.js";
+import { Lines, TripStreets } from "report/lines.js";
 import { Player } from "report/replay.js";
 import { TripClicks, endsOf, isCurrent, movesEnd } from "page/ends.js";
 import { frameTown, makeMap } from "page/maps.js";
@@ -17,11 +17,11 @@ const PLAY_MS = 9000;
 const PLAY_STEPS = 200;
 // From a chance of 0 to one of 1. They are spaced by its square root, so that small chances show.
 const GLOW = ["#262a52", "#5326a3", "#b3369b", "#f4714f", "#fdbb3a", "#fffbd6"];
-const DIJKSTRA_COLOUR = "#3fa2ff";
+const ANSWER_COLOUR = "#3fa2ff";
 const READ_COLOURS = { shortest: "#5cf2c0", longer: "#7fd0ff", broken: "#ff6b7d" };
 
 export class Superposition {
-  /** @type {{ lines: TripStreets, scene: Scene } | null} */
+  /** @type {{ lines: TripStreets, answer: Lines, scene: Scene } | null} */
   #ground = null;
   /** @type {{ anneal: Anneal, nanoseconds: number, bestWord: string } | null} */
   #shown = null;
@@ -91,7 +91,8 @@ export class Superposition {
   }
 
   #showScene = whenChanged((/** @type {Town | null} */ town, /** @type {Scene | undefined} */ scene) => {
-    this.#ground = town && scene ? { lines: new TripStreets(town, scene.parts), scene } : null;
+    this.#ground =
+      town && scene ? { lines: new TripStreets(town, scene.parts), answer: new Lines(scene.shortest), scene } : null;
     this.player.pause();
     if (!this.#ground) return;
     const wantsStillness = matchMedia("(prefers-reduced-motion: reduce)").matches;
@@ -136,7 +137,7 @@ export class Superposition {
     this.townMap.setPicture((pen) => {
       paintGlow(pen, ground.lines, lit, (chance) => 1.5 + 6.5 * chance ** 0.7);
       pen.context.setLineDash([0.1, 8]);
-      pen.stroke(ground.lines, ground.scene.shortest, { colour: DIJKSTRA_COLOUR, width: 2.6 });
+      pen.stroke(ground.answer, [0], { colour: ANSWER_COLOUR, width: 2.6 });
     });
     const broken = 1 - at((moment) => anneal.anyRoute[moment]);
     const clock = `after ${Number((s * nanoseconds).toPrecision(3))} of ${nanoseconds} ns`;
