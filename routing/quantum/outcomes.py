@@ -19,7 +19,7 @@ CONTROL_SWEEPS = 1000
 
 
 class Outcomes:
-    """Every state, read by the formulation's own decoder. The classical route only marks the results; no sampler sees it.
+    """Every state, read by the formulation's own decoder. No sampler sees the classical route that marks them.
 
     `routes` are the distinct ones, as the trip's arcs, and `route_of_state` numbers them.
     """

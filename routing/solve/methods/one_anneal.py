@@ -18,7 +18,7 @@ from routing.solve.trace import Attempt
 from routing.support.arrays import Array
 from routing.support.errors import RoutingError
 
-PIECE_VARIABLES = 16  # for a trip that does not fit whole, which takes dozens of pieces
+_PIECE_VARIABLES = 16  # for a trip that does not fit whole, which takes dozens of pieces
 
 
 def whole_trip(state: State) -> Choice:
@@ -44,16 +44,16 @@ def _first_corridor(state: State, budget: Budget, *, size: int) -> list[Choice]:
 def _unions_of_parts(state: State, budget: Budget) -> list[Choice]:
     """None follows a model of the whole trip."""
     is_surveyed = state.route is not None and state.surveyed_to >= state.cost
-    return [] if is_surveyed else unions(state, budget, size=PIECE_VARIABLES)
+    return [] if is_surveyed else unions(state, budget, size=_PIECE_VARIABLES)
 
 
 _PLAN = Plan(
     opening=(
         _whole_trip_if_it_fits,
-        *(partial(_first_corridor, size=size) for size in (PIECE_VARIABLES, 8, 1)),
+        *(partial(_first_corridor, size=size) for size in (_PIECE_VARIABLES, 8, 1)),
     ),
     whole=(survey,),
-    parts=plans.in_parts(PIECE_VARIABLES),
+    parts=plans.in_parts(_PIECE_VARIABLES),
     every_round=(_unions_of_parts,),
 )
 
