@@ -25,6 +25,7 @@ def test_a_trip_that_fits_is_one_model_and_one_anneal(town):
     assert result.annealed.cost == pytest.approx(nx.dijkstra_path_length(digraph(town), 0, 24))
     assert "exact simulation of an ideal quantum annealer" in found["solver_description"]
     assert not says_random_bits(result)
+    assert not result.share_from_walk
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -60,6 +61,13 @@ def test_a_sampler_with_its_own_schedule_is_held_to_the_same_size(town):
 def test_a_time_limit_ends_a_long_anneal(town):
     result = routing.compare(town, 0, 24, solver="schrodinger", anneal_time=500, time_limit=0.2)
     assert result.to_dict()["stopped"] == "time_limit"
+
+
+def test_a_study_sweeps_the_anneal_time(qroute, tmp_path):
+    flags = "--network helsinki --trips 1 --solver schrodinger --budget 8 --anneal-time 0.001,0.002 --workers 1"
+    assert qroute("study", *flags.split(), "--out", tmp_path / "study")[0] == 0
+    settings = json.loads((tmp_path / "study" / "study.json").read_text())["options"]
+    assert [setting["anneal_time"] for setting in settings] == [0.001, 0.002]
 
 
 def test_the_papers_method_runs_from_the_command(qroute):

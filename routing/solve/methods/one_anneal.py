@@ -23,7 +23,7 @@ _PIECE_VARIABLES = 16  # for a trip that does not fit whole, which takes dozens 
 
 def whole_trip(state: State) -> Choice:
     """It holds every route that is as cheap as the known one."""
-    return Choice(state.ellipse.piece, "survey", math.inf, is_around_walk=state.route is None)
+    return Choice(state.ellipse.piece, "survey", math.inf)
 
 
 def _whole_trip_if_it_fits(state: State, budget: Budget) -> list[Choice]:
@@ -68,7 +68,7 @@ class OneAnneal(TightPenalty):
         attempts = super().attempts(choice)
         for attempt in attempts:
             blocks = attempt.formulation
-            if isinstance(blocks, Blocks) and (self.state.route is not None or choice.is_around_walk):
+            if isinstance(blocks, Blocks):
                 arcs = choice.piece.arcs_of(self.state.trip, self.state.known_route)
                 if arcs is not None:
                     attempt.formulation = blocks.with_window_for(blocks.drawing.steps_along(arcs))
