@@ -31,6 +31,18 @@ FUSED_QUBITS = (2, 3, 4, 5)  # qsim is timed at whichever is fastest
 NANOSECONDS = (1, 5, 30, 100)
 TRIPS = 20
 BLOCKS = Options(formulation="blocks")
+# In the page, as Playwright's own waiting would count too.
+TIME_THE_VIEW = """async () => {
+    const start = performance.now();
+    const drawn = async (isReady) => {
+        while (!isReady()) await new Promise(requestAnimationFrame);
+        await new Promise(requestAnimationFrame);
+        return (performance.now() - start) / 1000;
+    };
+    document.querySelector("#view-choice [value=quantum]").click();
+    const playing = await drawn(() => !document.querySelector("#view-quantum .readout").hidden);
+    return [playing, await drawn(() => !page.state.news.isBusy)];
+}"""
 
 
 def models(town: str, size: Size, count: int) -> list:
@@ -145,12 +157,9 @@ def view_rows(picture: str | None) -> Iterator[list[object]]:
     """From the click on a page that has settled, with a server that has not yet shown the view."""
     with served("routing", "app", "--no-browser", "--port") as address, chromium() as browser:
         visitor = Visitor(browser, f"{address}?solvers=sa").settled()
-        start = time.perf_counter()
-        visitor.press("Quantum")
-        visitor.app.wait_for_function("!document.querySelector('#view-quantum .readout').hidden")
-        yield ["The map is playing", f"{time.perf_counter() - start:.1f} s"]
-        visitor.settled()
-        yield ["Both charts are whole", f"{time.perf_counter() - start:.1f} s"]
+        playing, whole = visitor.app.evaluate(TIME_THE_VIEW)
+        yield ["The map is playing", f"{playing:.1f} s"]
+        yield ["Both charts are whole", f"{whole:.1f} s"]
         if picture:
             visitor.field("Moment of the anneal").fill("250")
             visitor.page.screenshot(path=picture)

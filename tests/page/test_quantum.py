@@ -47,10 +47,10 @@ def test_the_view_is_one_click_away_and_plays_its_example(visitor):
     expect(view).to_contain_text("Minimum gap")
     expect(view).to_contain_text("Random bits")
     seek(visitor, 0)
-    at_start, lit_at_start = chance(visitor), visitor.painted("halo", "#view-quantum")
+    at_start, lit_at_start = chance(visitor), visitor.painted("picture", "#view-quantum")
     seek(visitor, 1)
     assert at_start < 20 < 80 < chance(visitor)
-    assert 0 < visitor.painted("halo", "#view-quantum") < lit_at_start
+    assert 0 < visitor.painted("picture", "#view-quantum") < lit_at_start
 
 
 def test_a_quick_anneal_fails_and_a_measurement_draws_a_read(visitor):

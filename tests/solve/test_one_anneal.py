@@ -64,7 +64,9 @@ def test_a_time_limit_ends_a_long_anneal(town):
 
 
 def test_a_study_sweeps_the_anneal_time(qroute, tmp_path):
-    flags = "--network helsinki --trips 1 --solver schrodinger --budget 8 --anneal-time 0.001,0.002 --workers 1"
+    flags = (
+        "--network helsinki --trips 1 --solver schrodinger --budget 8 --anneal-time 0.001,0.002 --workers 1"
+    )
     assert qroute("study", *flags.split(), "--out", tmp_path / "study")[0] == 0
     settings = json.loads((tmp_path / "study" / "study.json").read_text())["options"]
     assert [setting["anneal_time"] for setting in settings] == [0.001, 0.002]

@@ -1,7 +1,8 @@
 // The map: each street glows with the chance that the route takes it, as the anneal plays.
 
-import { fill, find, setText } from "report/dom.js";
+import { fill, find, html, setText } from "report/dom.js";
 import { Lines, TripStreets } from "report/lines.js";
+import { Pen } from "report/painter.js";
 import { Player } from "report/replay.js";
 import { TripClicks, endsOf, isCurrent, movesEnd } from "page/ends.js";
 import { frameTown, makeMap } from "page/maps.js";
@@ -10,13 +11,13 @@ import { ask, sentenceOf } from "page/server.js";
 import { percent } from "page/quantum/plots.js";
 
 /** @import { Town } from "report/lines.js" */
-/** @import { Pen } from "report/painter.js" */
 /** @import { Anneal, Model, QuantumPage, QuantumState, Read, Scene } from "page/quantum/news" */
 
 const PLAY_MS = 9000;
 const PLAY_STEPS = 200;
 // From a chance of 0 to one of 1. They are spaced by its square root, so that small chances show.
 const GLOW = ["#262a52", "#5326a3", "#b3369b", "#f4714f", "#fdbb3a", "#fffbd6"];
+const HALO_PIXELS = 6; // of the map, to one of the halo's
 const ANSWER_COLOUR = "#3fa2ff";
 const READ_COLOURS = { shortest: "#5cf2c0", longer: "#7fd0ff", broken: "#ff6b7d" };
 
@@ -40,7 +41,6 @@ export class Superposition {
     this.page = page;
     this.onMoment = onMoment;
     this.townMap = makeMap(find(".map", element), { onMovePin: movesEnd(page) });
-    this.halo = this.townMap.addPainter("halo", 320);
     this.clicks = new TripClicks(page, this.townMap);
     const track = { length: PLAY_STEPS, stepAt: stepAt, show: () => this.#showMoment() };
     this.player = new Player([track], PLAY_MS, "Moment of the anneal");
@@ -58,9 +58,10 @@ export class Superposition {
     const [origin, destination] = endsOf(state).map((end) => end.point);
     const scene = state.parts.get(model?.scene ?? "");
     this.#frameTown(state.news.town);
-    this.townMap.setTown(state.town);
     this.townMap.pins.show([origin, destination]);
     this.#frameTrip(state, scene);
+    // The whole town is slow to paint, so it waits for the first trip to be framed.
+    this.townMap.setTown(this.#framed ? state.town : null);
     this.#say(origin && destination ? "" : `Click the ${origin ? "destination, a few blocks away" : "origin"}`);
     this.#showScene(state.town, scene);
     this.#showAnneal(this.#ground, state.parts.get(model?.anneals[nanoseconds] ?? ""), nanoseconds, model?.bestWord);
@@ -81,7 +82,7 @@ export class Superposition {
    */
   #frameTrip(state, scene) {
     const { framing, news } = state;
-    if (framing === this.#framed || !isCurrent(state) || (news.model && !scene)) return;
+    if (framing === this.#framed || !isCurrent(state) || (news.model && news.isBusy && !scene)) return;
     this.#framed = framing;
     const points = scene?.extent ?? news.ends.flatMap((end) => (end.point ? [end.point] : []));
     const isWanted = framing.when === "always" || (scene && framing.when === "ifHidden");
@@ -125,7 +126,6 @@ export class Superposition {
     this.onMoment(s);
     if (!ground || !shown) {
       this.townMap.setPicture(null);
-      this.halo.setPaint(null);
       return;
     }
     const { anneal, nanoseconds, bestWord } = shown;
@@ -133,9 +133,8 @@ export class Superposition {
     const lit = ground.scene.streets
       .map((street, place) => ({ street, chance: at((moment) => anneal.streets[moment][place]) }))
       .sort((one, other) => one.chance - other.chance);
-    this.halo.setPaint((pen) => paintGlow(pen, ground.lines, lit, (chance) => 26 * chance ** 0.6));
     this.townMap.setPicture((pen) => {
-      paintGlow(pen, ground.lines, lit, (chance) => 1.5 + 6.5 * chance ** 0.7);
+      paintGlow(pen, ground.lines, lit);
       pen.context.setLineDash([0.1, 8]);
       pen.stroke(ground.answer, [0], { colour: ANSWER_COLOUR, width: 2.6 });
     });
@@ -196,14 +195,35 @@ function between(moments, s) {
  * @param {Pen} pen
  * @param {TripStreets} lines
  * @param {{ street: number, chance: number }[]} lit The faintest first.
- * @param {(chance: number) => number} widthOf
  */
-function paintGlow(pen, lines, lit, widthOf) {
+function paintGlow(pen, lines, lit) {
   const thinning = Math.min(1, pen.widthScale / 2.4); // for a map that is zoomed out
+  paintHalo(pen, lines, lit, 26 * thinning);
   for (const { street, chance } of lit) {
-    const width = thinning * widthOf(chance);
-    if (width) pen.stroke(lines, [street], { colour: glowColour(chance), width });
+    pen.stroke(lines, [street], { colour: glowColour(chance), width: thinning * (1.5 + 6.5 * chance ** 0.7) });
   }
+}
+
+/**
+ * It is drawn small and then enlarged, since blurring it at full size takes a whole core where there is no GPU.
+ * @param {Pen} pen
+ * @param {TripStreets} lines
+ * @param {{ street: number, chance: number }[]} lit
+ * @param {number} fullWidth
+ */
+function paintHalo({ context, view, zoom }, lines, lit, fullWidth) {
+  const size = [view.right - view.left, view.bottom - view.top];
+  const [width, height] = size.map((side) => Math.ceil((side * view.scale) / HALO_PIXELS));
+  const [sharp, blurred] = [0, 1].map(() => html("canvas", { width, height }).getContext("2d"));
+  if (!sharp || !blurred) return;
+  sharp.scale(1 / HALO_PIXELS, 1 / HALO_PIXELS);
+  const smallPen = new Pen(sharp, view, zoom);
+  for (const { street, chance } of lit.filter((each) => each.chance > 0)) {
+    smallPen.stroke(lines, [street], { colour: glowColour(chance), width: fullWidth * chance ** 0.6 });
+  }
+  blurred.filter = "blur(1.8px)";
+  blurred.drawImage(sharp.canvas, 0, 0);
+  context.drawImage(blurred.canvas, 0, 0, width * HALO_PIXELS, height * HALO_PIXELS);
 }
 
 /** @param {number} chance */
