@@ -36,7 +36,9 @@ def test_a_longer_trip_goes_in_pieces_and_the_search_gets_the_credit(town, formu
     graph = digraph(town, two_way=FORMULATIONS[formulation].two_way)
     assert result.annealed.cost == pytest.approx(cost_along(graph, result.annealed.nodes))
     assert result.to_dict()["qubo"]["variables"] <= 16
-    assert says_random_bits(result)
+    # A hop model may have room for no choice at all, and the result must then say that instead.
+    is_all_walk = any("100% of the route is left from the opening walk" in each for each in result.warnings)
+    assert says_random_bits(result) or (FORMULATIONS[formulation].takes_hops and is_all_walk)
 
 
 def test_the_anneal_time_reaches_the_sampler():

@@ -11,10 +11,11 @@ from routing.qubo.blocks.model import Blocks
 from routing.solve import plans
 from routing.solve.budget import Budget
 from routing.solve.methods.fixed_penalty import TightPenalty
-from routing.solve.neighbourhoods import Choice, corridors, survey, unions
+from routing.solve.neighbourhoods import Choice, corridors, survey
 from routing.solve.plan import Plan
 from routing.solve.state import State
 from routing.solve.trace import Attempt
+from routing.solve.unions import unions
 from routing.support.arrays import Array
 from routing.support.errors import RoutingError
 
@@ -53,7 +54,7 @@ _PLAN = Plan(
         *(partial(_first_corridor, size=size) for size in (_PIECE_VARIABLES, 8, 1)),
     ),
     whole=(survey,),
-    parts=plans.in_parts(_PIECE_VARIABLES),
+    parts=plans.coarse_to_fine(_PIECE_VARIABLES, band=_PIECE_VARIABLES, union=_PIECE_VARIABLES),
     every_round=(_unions_of_parts,),
 )
 
