@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from routing.api.models import build_qubo, decode_routes
     from routing.api.traffic import assign_traffic
     from routing.network.load import load_network
+    from routing.quantum.spectrum import trip_spectrum
     from routing.samplers.annealing import AnnealingSampler
     from routing.samplers.chip.sampler import SimulatedChipSampler
+    from routing.samplers.schrodinger.sampler import SchrodingerSampler
     from routing.study.api import run_study
 
 __version__ = "0.3.0"
@@ -22,6 +24,7 @@ __all__ = [
     "AnnealingSampler",
     "NoRouteError",
     "RoutingError",
+    "SchrodingerSampler",
     "SimulatedChipSampler",
     "assign_traffic",
     "build_qubo",
@@ -29,11 +32,13 @@ __all__ = [
     "decode_routes",
     "load_network",
     "run_study",
+    "trip_spectrum",
 ]
 
 # Imported on first use, so that `qroute --help` is quick and the bootstrap runs with nothing installed.
 _MODULES = {
     "AnnealingSampler": "routing.samplers.annealing",
+    "SchrodingerSampler": "routing.samplers.schrodinger.sampler",
     "SimulatedChipSampler": "routing.samplers.chip.sampler",
     "assign_traffic": "routing.api.traffic",
     "build_qubo": "routing.api.models",
@@ -41,6 +46,7 @@ _MODULES = {
     "decode_routes": "routing.api.models",
     "load_network": "routing.network.load",
     "run_study": "routing.study.api",
+    "trip_spectrum": "routing.quantum.spectrum",
 }
 
 

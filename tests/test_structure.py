@@ -29,7 +29,7 @@ LAYERS = [
     "traffic",
     "report",
     "api",
-    "study paper",
+    "study paper quantum",
     "page",
     "cli",
 ]

@@ -9,13 +9,22 @@ from typing import Annotated
 import typer
 
 from routing import __version__
-from routing.cli import paper, serve, study, towns, traffic, trips
+from routing.cli import paper, serve, spectrum, study, towns, traffic, trips
 from routing.cli.console import prepare_streams, say
 from routing.cli.options import WarnsOfRepeats
 from routing.support.errors import RoutingError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (serve.app, trips.route, trips.qubo, traffic.traffic, towns.fetch, study.study, paper.paper):
+for command in (
+    serve.app,
+    trips.route,
+    trips.qubo,
+    traffic.traffic,
+    towns.fetch,
+    study.study,
+    spectrum.spectrum,
+    paper.paper,
+):
     app.command(cls=WarnsOfRepeats)(command)
 app.add_typer(towns.app, name="towns")
 

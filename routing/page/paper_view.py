@@ -83,6 +83,9 @@ def _spectra() -> None:
             with column:
                 _draw(charts.levels(models[name]), f"{published.title} (Fig. {published.figure})")
         _draw(charts.gaps(models), "The distance between the two levels")
+        st.subheader("Is τ long enough?")
+        st.write(tables.DYNAMICS)
+        _table(tables.dynamics(models))
 
 
 @st.fragment

@@ -40,7 +40,9 @@ class Formulation(ABC):
     """A way to write one graph's shortest route as a QUBO."""
 
     method: ClassVar[str] = "fixed_penalty"  # the row of `solve.search.METHODS` that anneals its tuned pieces
-    tuning: ClassVar[PenaltyTuning]  # for that default method
+    tuning: ClassVar[PenaltyTuning] = PenaltyTuning(  # for any fixed penalty
+        reads=64, sweeps=500, temperatures=(0.5, 0.03), penalty_share=1.1
+    )
     variable_order: ClassVar[str] = "from west to east"  # of the first column of `positions`
     qubits_per_variable: ClassVar[float] = 10  # what a usual model needs on a chip, with some to spare
     guessable_size: ClassVar[int] = (

@@ -11,7 +11,7 @@ from scipy import sparse
 from routing.extract.graph import Graph
 from routing.extract.piece import Piece
 from routing.qubo.constraints import with_couplers
-from routing.qubo.formulation import Formulation, PenaltyTuning, Request, sum_of_costs
+from routing.qubo.formulation import Formulation, Request, sum_of_costs
 from routing.support.arrays import Array
 from routing.support.errors import RoutingError, quoted
 from routing.support.model import Model
@@ -24,7 +24,6 @@ _SPARE_HOPS = 2  # beyond the known route's
 class Hop(Formulation):
     """Routes of at most `hops` junctions. Variables go position by position."""
 
-    tuning = PenaltyTuning(reads=64, sweeps=500, temperatures=(0.5, 0.03), penalty_share=1.1)
     variable_order = "step by step"
     qubits_per_variable = 16
     exact = False

@@ -20,6 +20,7 @@ class SolverEntry(NamedTuple):
     is_chip: bool = False
     is_metered: bool = False  # its time is paid for
     is_control: bool = False
+    is_schrodinger: bool = False  # it integrates quantum dynamics, and so holds only some twenty variables
 
 
 SOLVERS = {
@@ -37,6 +38,12 @@ SOLVERS = {
         title="Path-integral annealing",
         description="simulated quantum annealing on this CPU",
         factory="routing.samplers.cpu:path_integral",
+    ),
+    "schrodinger": SolverEntry(
+        title="Ideal quantum annealer, simulated exactly",
+        description="an exact simulation of an ideal quantum annealer, on this CPU, with no noise or heat",
+        factory="routing.samplers.schrodinger.solver:schrodinger",
+        is_schrodinger=True,
     ),
     "qpu": SolverEntry(
         title="Quantum annealer",
@@ -89,6 +96,9 @@ def entry_for(sampler: Any) -> SolverEntry:
     ours = sys.modules.get("routing.samplers.chip.sampler")
     if ours and isinstance(sampler, ours.SimulatedChipSampler):
         return SOLVERS["qpu-sim"]
+    ours = sys.modules.get("routing.samplers.schrodinger.sampler")
+    if ours and isinstance(sampler, ours.SchrodingerSampler):
+        return SOLVERS["schrodinger"]
     if hybrid_inside(sampler) is not None:
         return _CALLERS_HYBRID
     return CALLERS_SAMPLER if qpu_inside(sampler) is None else _CALLERS_CHIP

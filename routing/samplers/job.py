@@ -25,6 +25,7 @@ class Capacity(NamedTuple):
     qubits: int | None = None  # for the models that share a call; without any, models take turns
     keeps_states: bool = False  # a read can go on from where it was in the round before
     is_rationed: bool = False  # each call is paid for, so a trip gets some dozens at most
+    is_exponential: bool = False  # each variable doubles the work of a call
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ class SamplerOptions(CheckedOptions):
     anneal_time: float | None = declare(
         Option(
             label="Anneal time (µs)",
-            summary=f"On a chip; {DEFAULT_ANNEAL_MICROSECONDS:g} by default.",
+            summary=f"On a chip; {DEFAULT_ANNEAL_MICROSECONDS:g} by default. For schrodinger, 0.03.",
             when_unset=f"{DEFAULT_ANNEAL_MICROSECONDS:g}",
             metavar="MICROSECONDS",
             form_range=(0.5, 2000.0),

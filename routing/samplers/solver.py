@@ -116,7 +116,7 @@ class Solver:
             "initial_states": None if initial is None else (initial, labels),
             "interrupt_function": self.must_stop,
             "num_snapshots": anneal.snapshots or None,
-            "annealing_time": self.options.anneal_time,
+            "annealing_time": anneal.microseconds or self.options.anneal_time,
         }
         parameters = {
             name: value for name, value in offered.items() if name in self.listed and value is not None

@@ -34,11 +34,8 @@ def is_guessable(trace: Trace) -> bool:
     if not trace.attempts:
         return False
     largest = max(trace.attempts, key=lambda attempt: attempt.formulation.size)
-    if (
-        trace.budget is not None
-        and trace.budget <= largest.formulation.guessable_size
-        and len(trace.attempts) > 1
-    ):
+    has_small_budget = trace.budget is not None and trace.budget <= largest.formulation.guessable_size
+    if (has_small_budget or trace.is_solver_exponential) and len(trace.attempts) > 1:
         return True
     return largest.piece.has_choice and largest.formulation.size < np.log2(max(largest.reads, 1))
 

@@ -11,6 +11,7 @@ from routing.solve.options import Options
 PAPER_READS = 100
 _SAMPLED_JUNCTIONS = 2_000
 _CPU_SECONDS_PER_JUNCTION = 5e-5
+_SCHRODINGER_SECONDS = 4.0  # for one large anneal, or a town trip's small ones
 _WAIT_PER_JOB_SECONDS = 0.25  # to embed, and for a simulation or a real chip with no queue
 # A trip's submissions grow as this power of the junctions that it spans. A usual trip spans this many.
 _GROWTH, _USUAL_JUNCTIONS = 0.55, 500
@@ -40,6 +41,8 @@ def wall_seconds(trip: Trip, options: Options) -> float:
             reads, options.anneal_time or DEFAULT_ANNEAL_MICROSECONDS
         )
         seconds = _WAIT_PER_JOB_SECONDS * min(jobs, affordable)
+    elif options.solver_entry.is_schrodinger:
+        seconds = _SCHRODINGER_SECONDS
     else:
         seconds = _CPU_SECONDS_PER_JUNCTION * junctions_spanned(trip)
     return float(min(seconds, options.time_limit or np.inf))

@@ -98,7 +98,7 @@ class Options(SamplerOptions, TripOptions):
         super().__post_init__()
         if self.formulation is None:
             object.__setattr__(self, "_is_automatic", True)
-            on_chip = self.solver_entry.is_chip and self.is_tuned
+            on_chip = (self.solver_entry.is_chip or self.solver_entry.is_schrodinger) and self.is_tuned
             object.__setattr__(self, "formulation", CHIP_FORMULATION if on_chip else DEFAULT_FORMULATION)
         if self.hops and not self.formulation_entry.takes_hops:
             raise RoutingError(

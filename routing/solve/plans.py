@@ -30,7 +30,7 @@ def _openings(size: float) -> tuple[Neighbourhood, ...]:
     )
 
 
-def _coarse_to_fine(size: float, band: float, union: float) -> tuple[Neighbourhood, ...]:
+def coarse_to_fine(size: float, band: float, union: float) -> tuple[Neighbourhood, ...]:
     """For a trip that does not fit: first which way to go, and then which streets to take."""
     return (
         partial(corridors, size=size),
@@ -63,7 +63,7 @@ def _borders(size: float) -> Plan:
             partial(unions_of_winners, size=_UNION),
             partial(stretch_surveys, parts=4, size=150, least=300),
         ),
-        parts=_coarse_to_fine(size, _BAND, _UNION),
+        parts=coarse_to_fine(size, _BAND, _UNION),
         every_round=(partial(unions, size=_UNION), partial(last_resort, rounds_left=16, size=20)),
     )
 
@@ -75,19 +75,19 @@ ONE_PIECE = Plan(opening=(whole_town, corridors), most_openings=1)
 FIXED_PENALTY = Plan(
     opening=_openings(120),
     whole=(survey,),
-    parts=_coarse_to_fine(math.inf, math.inf, math.inf),
+    parts=coarse_to_fine(math.inf, math.inf, math.inf),
     every_round=(unions,),
 )
 PRICES = Plan(
     opening=(survey, corridors),
     most_openings=1,
     whole=(survey,),
-    parts=_coarse_to_fine(math.inf, math.inf, math.inf),
+    parts=coarse_to_fine(math.inf, math.inf, math.inf),
     every_round=(unions,),
 )
 PRICES_ON_CHIP = Plan(
     opening=_openings(2000),
     whole=(survey,),
-    parts=_coarse_to_fine(1000, 300, 120),
+    parts=coarse_to_fine(1000, 300, 120),
     every_round=(partial(unions, size=120), partial(last_resort, rounds_left=16, size=50)),
 )

@@ -16,6 +16,7 @@ from routing.solve.budget import Budget
 from routing.solve.methods.borders import Borders
 from routing.solve.methods.fixed_penalty import PapersMethod, TightPenalty
 from routing.solve.methods.method import Method, Task
+from routing.solve.methods.one_anneal import OneAnneal
 from routing.solve.methods.priced import PricedRounds
 from routing.solve.options import Options
 from routing.solve.plan import Planner
@@ -31,7 +32,7 @@ METHODS: dict[str, type[Method]] = {"borders": Borders, "fixed_penalty": TightPe
 
 def search(trip: Trip, options: Options, solver: Solver, trace: Trace) -> None:
     """Leaves its findings in the trace. A solver's failure is raised only if no route came before it."""
-    method = _method_for(trip, options, solver.capacity, trace)
+    method = method_for(trip, options, solver.capacity, trace)
     state, planner = method.state, Planner(method.plan, method.budget)
     tasks: list[Task] = []
     with trace.watching(solver, method.budget, state):
@@ -55,13 +56,14 @@ def search(trip: Trip, options: Options, solver: Solver, trace: Trace) -> None:
 
 def first_model(trip: Trip, options: Options, capacity: Capacity | None = None) -> tuple[Attempt, float]:
     """What a search would sample first, and a cost that the best route is known not to exceed."""
-    method = _method_for(trip, options, capacity or Capacity(), Trace())
+    method = method_for(trip, options, capacity or Capacity(), Trace())
     [first, *_] = Planner(method.plan, method.budget).next_pieces(method.state, waiting=[])
     return method.attempts(first)[0], method.state.known_cost
 
 
-def _method_for(trip: Trip, options: Options, capacity: Capacity, trace: Trace) -> Method:
-    kind = METHODS[options.formulation_entry.load().method] if options.is_tuned else PapersMethod
+def method_for(trip: Trip, options: Options, capacity: Capacity, trace: Trace) -> Method:
+    tuned = OneAnneal if capacity.is_exponential else METHODS[options.formulation_entry.load().method]
+    kind = tuned if options.is_tuned else PapersMethod
     state = State(trip, fixed_hops=options.hops is not None)
     request = Request(
         is_tuned=options.is_tuned,

@@ -161,6 +161,7 @@ class Trace:
         self.cost = math.inf
         self.bound = -math.inf
         self.budget: int | None = None
+        self.is_solver_exponential = False
         # If a piece was cut around the opening walk: that walk, and the piece of the whole trip that it went through.
         self.opening: tuple[Array, Piece] | None = None
         self.reads = 0
@@ -215,6 +216,7 @@ class Trace:
         finally:
             self._solver = None
             self.budget = budget.variables
+            self.is_solver_exponential = solver.capacity.is_exponential
             if any(attempt.is_around_walk for attempt in self.attempts):
                 self.opening = state.walk, state.likely_ellipse[0].piece
 

@@ -18,6 +18,7 @@ _ABOUT = {
     "sa": "Classical: this CPU cools the model, hot to cold.",
     "neal": "Classical: D-Wave's own annealer, on this CPU.",
     "sqa": "Classical: this CPU imitates quantum tunnelling.",
+    "schrodinger": "This CPU solves Schrödinger's equation, with no noise or heat.",
     "qpu": "The real thing: a D-Wave chip, over the internet.",
     "qpu-sim": "Not quantum: this CPU mimics a chip's wiring and noise.",
     "greedy": "Control: only ever goes downhill, from random states.",

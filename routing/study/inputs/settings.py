@@ -70,6 +70,8 @@ def without_controls(settings: Sequence[Options]) -> list[Options]:
 
 def ignores(solver: str, name: str) -> bool:
     """Whether an option is for the other kind of solver. A caller's own sampler may use any."""
+    if solver in SOLVERS and SOLVERS[solver].is_schrodinger and name in ("anneal_time", "sweeps"):
+        return name == "sweeps"  # on a CPU, yet timed as a chip is
     only_on = OPTIONS[name].only_on
     return bool(only_on) and solver in SOLVERS and SOLVERS[solver].is_chip != (only_on == "chip")
 
