@@ -11,7 +11,7 @@ from common import SEED, print_table, trips_in
 import routing
 
 TRIPS = 20
-BUDGETS = {"blocks": (16, 64, 200), "directed": (12, 24, 120), "undirected": (12, 24)}
+BUDGETS = {"blocks": (16, 64, 200), "directed": (12, 24, 120), "undirected": (20, 40)}
 SECONDS = 2  # random bits can go on for minutes in the edge models; annealing needs a tenth of this
 
 

@@ -25,7 +25,7 @@ class Hop(Formulation):
     """Routes of at most `hops` junctions. Variables go position by position."""
 
     variable_order = "step by step"
-    qubits_per_variable = 16
+    qubits_per_variable = 40  # it needs a clique, and a large one's chains are too long to anneal
     exact = False
     hops: int
 

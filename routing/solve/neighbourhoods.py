@@ -151,10 +151,11 @@ def _around_stretches(
         arcs = _candidates(state, stretch)
         ranked = _ranked(arcs, rankings.by_detour(trip, stretch, arcs, **ranking))
         cut = largest_piece(state.cutter, budget, stretch, ranked, budget.part(size))
-        if state.route is None and not (cut.piece.has_choice and budget.fits(cut.piece)):
+        # With no choice in it, a piece would only hand back the stretch that it was cut around.
+        if not (cut.piece.has_choice and budget.fits(cut.piece)):
+            if state.rounds:
+                continue
             cut = _smallest_with_choice(state, budget, ranked)
-        elif not cut.piece.has_choice:  # it would only hand back the stretch that it was cut around
-            continue
         if len(stretch) < len(state.known_route):
             choices.append(Choice(cut.piece, kind, around=state.route))
         else:

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import product
 
 from routing.solve.neighbourhoods import (
     bands,
@@ -68,21 +69,30 @@ def _borders(size: float) -> Plan:
     )
 
 
+# A small piece holds so few streets that it matters which. These try many choices, as each costs little on a CPU.
+_SMALL_PIECES: tuple[Neighbourhood, ...] = (
+    *coarse_to_fine(math.inf, math.inf, math.inf),
+    *(
+        partial(corridors, parts=parts, main_roads=main_roads, bend=bend)
+        for parts, main_roads, bend in product((1, 2, 4), (0, 3), (0, 0.5, -0.5))
+    ),
+)
+
 BORDERS = _borders(1000)
 BORDERS_ON_CHIP = _borders(500)
 ONE_PIECE = Plan(opening=(whole_town, corridors), most_openings=1)
-# These two fill their budget with every piece. Prices that find no route in a first piece would find none in the next.
 FIXED_PENALTY = Plan(
     opening=_openings(120),
     whole=(survey,),
-    parts=coarse_to_fine(math.inf, math.inf, math.inf),
+    parts=_SMALL_PIECES,
     every_round=(unions,),
 )
+# Prices that find no route in a first piece would find none in the next.
 PRICES = Plan(
     opening=(survey, corridors),
     most_openings=1,
     whole=(survey,),
-    parts=coarse_to_fine(math.inf, math.inf, math.inf),
+    parts=_SMALL_PIECES,
     every_round=(unions,),
 )
 PRICES_ON_CHIP = Plan(

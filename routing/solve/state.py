@@ -41,6 +41,7 @@ class State:
         self.route: Array | None = None  # the trip's arcs
         self.cost = math.inf
         self.bound = -math.inf
+        self.rounds = 0
         self.rounds_left = math.inf  # that the cap on QPU time allows
         self.found_in: Attempt | None = None
         self.surveyed_to = -math.inf  # every route that costs less than this lay in one piece
@@ -101,7 +102,7 @@ class State:
 
     def update(self, findings: Sequence[Finding], rounds_left: float) -> None:
         """Takes in a round. Each stretch that was improved goes into its route, the greatest gain first."""
-        self.runners_up, self.rounds_left = [], rounds_left
+        self.runners_up, self.rounds, self.rounds_left = [], self.rounds + 1, rounds_left
         if len(findings) > 1:
             findings = sorted(findings, key=self._loss)
         rivals: dict[int, Array] = {}  # the routes besides the best that pieces were cut around, as improved
