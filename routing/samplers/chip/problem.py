@@ -66,7 +66,7 @@ def links_wanted(model: Model) -> Array:
 
 
 def lay_out(placed: Sequence[Placed], chain_strength: float | None, rng: np.random.Generator) -> Problem:
-    """Biases and couplings are shared evenly among a chain's qubits and links. Each copy fills the chip's range."""
+    """Biases and couplings are shared among a chain's qubits and links. Each copy fills the chip's range."""
     copies = [each for each in placed for _ in each.embedding.chain_lengths]
     model = side_by_side([each.model for each in copies])
     embedding = Embedding.side_by_side([each.embedding for each in placed])
@@ -96,6 +96,10 @@ def lay_out(placed: Sequence[Placed], chain_strength: float | None, rng: np.rand
     sharing = np.bincount(carried[~in_chain], minlength=len(couplings))
     on_links[~in_chain] = (couplings / sharing)[carried[~in_chain]]
     on_qubits = (biases / embedding.chain_lengths[0])[owner]
+    if not are_costs:
+        # Most of these variables are off. A qubit that offsets its own links then feels no pull away from its chain.
+        offsetting = np.bincount(links[~in_chain].ravel(), np.repeat(on_links[~in_chain], 2), len(owner))
+        on_qubits = (model.linear / 2 / embedding.chain_lengths[0])[owner] + offsetting
 
     limits, link_part = embedding.chip.properties, part[links[:, 0]]
     coupling_range = limits.get("extended_j_range") or limits["j_range"]

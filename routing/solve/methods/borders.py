@@ -133,9 +133,11 @@ class _BorderTask(FreshTask):
             may_need_loop = not self._repeats and self._blocks.turns_at_bridge(walk)
             return [again, *(self._method.loop_tasks(self.attempt, walk) if may_need_loop else ())]
 
-    def _decode(self, rows: Array, counts: Array) -> tuple[Array, Array | None, list[Array]]:
+    def _decode(self, rows: Array, counts: Array, is_blank: Array) -> tuple[Array, Array | None, list[Array]]:
         blocks = self._blocks
         charged, is_legal = blocks.price_reads(rows, self._penalties)
+        charged[is_blank & is_legal] = np.inf  # a broken one still shows where the penalty is too low
+        is_legal &= ~is_blank
         costs = np.where(is_legal, charged, np.inf)
         _, distinct, group = np.unique(charged, return_index=True, return_inverse=True)  # cheapest first
         best_legal = distinct[is_legal[distinct]][:1]
@@ -155,6 +157,7 @@ class _BorderTask(FreshTask):
         # A broken border is sound for most of its way, so it too may hold the best of some stretch.
         good = np.unique(np.append(best_legal, distinct[:_RUNNERS_UP]))
         good = good[np.argsort(charged[good])]
+        good = good[~is_blank[good]]
         if is_settled or self.attempt.kind in ("union", "band"):
             good = best_legal
         sound_parts = [blocks.arcs_along(blocks.walk(row)) for row in rows[good]]

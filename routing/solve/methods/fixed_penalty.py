@@ -17,7 +17,6 @@ from routing.support.arrays import Array
 PAPER = Anneal(reads=100, sweeps=1000)
 _RUNNERS_UP = 3
 _MOST_COPIES = 4
-_FIRST_PIECE_ROUNDS = 5  # on a chip, where few of a dense model's reads hold a route
 
 
 class PapersMethod(Method):
@@ -57,10 +56,7 @@ class TightPenalty(Method):
         anneal = Anneal(tuning.reads, tuning.sweeps, tuning.temperatures, most_copies=_MOST_COPIES)
         penalty = self.options.penalty_for(formulation) or tuning.penalty_share * at_stake
         attempt.penalty, attempt.model = penalty, formulation.build(penalty, costs).shifted(shared_cost)
-        task = _FixedPenaltyTask(attempt, attempt.model.divided(penalty), anneal, self.trace)
-        if self.capacity.qubits and self.state.route is None:
-            task.most_rounds = _FIRST_PIECE_ROUNDS
-        return task
+        return _FixedPenaltyTask(attempt, attempt.model.divided(penalty), anneal, self.trace)
 
     def _without_shared_cost(self, attempt: Attempt) -> tuple[Array, float]:
         """The arcs' costs less a part that every route pays, and that part."""
@@ -76,13 +72,11 @@ class TightPenalty(Method):
 
 
 class _FixedPenaltyTask(FreshTask):
-    most_rounds = 1  # while no read holds a route
-
-    def follow_ups(self) -> Sequence[Task]:
-        return (self,) if self.attempt.route is None and self.attempt.rounds < self.most_rounds else ()
-
-    def _decode(self, rows: Array, counts: Array) -> tuple[Array, Array | None, list[Array]]:
-        routes = [self.attempt.formulation.decode(row) for row in rows]
+    def _decode(self, rows: Array, counts: Array, is_blank: Array) -> tuple[Array, Array | None, list[Array]]:
+        routes = [
+            None if blank else self.attempt.formulation.decode(row)
+            for row, blank in zip(rows, is_blank, strict=True)
+        ]
         costs = np.array(
             [math.inf if arcs is None else self.attempt.piece.cost[arcs].sum() for arcs in routes]
         )

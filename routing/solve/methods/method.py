@@ -77,7 +77,7 @@ class FreshTask(Task):
         self.attempt = attempt
         self._trace = trace
         # A solver that does nothing returns every variable off, and must not be credited with a route for that. So
-        # such a read is thrown away. If it might be the lowest state, one variable first stands for its opposite.
+        # such a read holds none. If it might be the lowest state, one variable first stands for its opposite.
         self._flipped: int | None = None
         if attempt.formulation.blank_read_is_route and len(given.linear) and given.linear.min() >= 0:
             self._flipped = int(given.linear.argmax())
@@ -87,19 +87,17 @@ class FreshTask(Task):
 
     def read(self, samples: Samples) -> Finding:
         with self._trace.timing("decode"):
-            is_real = (samples.counts > 0) & (unpack(samples.states).any(axis=1) | (not len(self.job.linear)))
+            is_read = samples.counts > 0
+            is_blank = (unpack(samples.states)[is_read].sum(axis=1) == 0) & (len(self.job.linear) > 0)
             if self._flipped is not None:
                 flip = np.where(np.arange(len(self.job.linear)) == self._flipped, 2**LANES - 1, 0).astype(
                     np.uint32
                 )
                 snapshots = [states ^ flip for states in samples.snapshots]
                 samples = replace(samples, states=samples.states ^ flip, snapshots=snapshots)
-            costs, route = np.full(len(is_real), np.inf), None
-            runners_up: list[Array] = []
-            if is_real.any():
-                costs[is_real], route, runners_up = self._decode(
-                    unpack(samples.states)[is_real], samples.counts[is_real]
-                )
+            costs = np.full(len(is_read), np.inf)
+            rows, counts = unpack(samples.states)[is_read], samples.counts[is_read]
+            costs[is_read], route, runners_up = self._decode(rows, counts, is_blank)
             is_only_route = route is not None and not self.attempt.piece.has_choice
             return Finding(
                 attempt=self.attempt,
@@ -115,5 +113,8 @@ class FreshTask(Task):
         return ()
 
     @abstractmethod
-    def _decode(self, rows: Array, counts: Array) -> tuple[Array, Array | None, list[Array]]:
-        """The cost of each row's route, infinite if it has none; the cheapest route; and those worth a union."""
+    def _decode(self, rows: Array, counts: Array, is_blank: Array) -> tuple[Array, Array | None, list[Array]]:
+        """The cost of each row's route, infinite if it has none; the cheapest route; and those worth a union.
+
+        A row that the solver returned blank holds no route.
+        """

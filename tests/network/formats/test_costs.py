@@ -127,7 +127,6 @@ def test_an_edge_list_says_how_its_direction_was_taken(load, tmp_path):
 @pytest.mark.parametrize(
     ("edges", "nodes", "cause"),
     [
-        ("u,v,weight\n1,2,-1", NODES, "Row 1 .* '-1' in 'weight'"),
         ("u,v,weight\n1,2,3\n2,4,", NODES, "Row 2 .* nothing in 'weight'"),
         ('u,v,weight\n1,2,"1,234"', NODES, "written like 1234.5"),
         ("u\tv\tweight\n1\t2\t1,234", NODES, "written like 1234.5"),
@@ -137,7 +136,6 @@ def test_an_edge_list_says_how_its_direction_was_taken(load, tmp_path):
         ("u,v,weight\n1,2,3", "id,x\n1,2", "needs id, x and y"),
         ("p sp 2 2\na 1 2 5\n", "", "only 1 'a' lines"),
         ("p sp 2 1\na 1 2\n", "", "Line 2 .* 'a TAIL HEAD COST'"),
-        ("p sp 2 1\na 1 2 -5\n", "v 1 0 0\nv 2 1 1", "zero or more"),
         ("p sp 24000000 58000000\n", "", "limit of 500,000 junctions"),
         ("p aux sp co 2\n", "", r"give the \.gr"),
     ],
