@@ -1,7 +1,7 @@
 """Each formulation on a CPU and on the simulated chip, by length, beside its controls.
 
 `python benchmarks/search.py TABLE` prints one of the tables below. Solvers' names may follow, to measure those rows
-alone. No trip here was used for tuning, and nor were Blacksburg, Harrisburg, Oslo or Helsinki for the chip.
+alone. No trip here was used for tuning, and no trip at all in Harrisburg or Oslo.
 """
 
 import sys
@@ -23,6 +23,7 @@ from routing.samplers.lanes import Samples
 from routing.samplers.options import SamplerOptions
 
 CONTROLS = ("greedy", "random")
+RANDOM_SECONDS = 1.0  # on a CPU, random bits can go on for minutes in priced rounds
 TOWNS = {"blacksburg": 15, "harrisburg": 15}
 ON_CHIP = {"solver": "qpu-sim"}
 # For each row: its title, the trips in each town, and the options.
@@ -106,7 +107,11 @@ def rows(table: str, chosen: Sequence[str]) -> Iterator[list[str]]:
         usual = options.get("solver", "sa")
         for name in chosen or (usual, *CONTROLS):
             solver = f"{name}-on-chip" if name in CONTROLS and usual != "sa" else name
-            given = {**options, "solver": solver}
+            given = {
+                **options,
+                "solver": solver,
+                "time_limit": RANDOM_SECONDS if solver == "random" else None,
+            }
             results = [routing.compare(*trip, seed=seed, **given) for seed, trip in enumerate(trips)]
             yield [title, f"`{name}`", *figures(results, is_timed=name == usual)]
 

@@ -101,9 +101,9 @@ def embed(
     first = loads[0].model
     size, couplers = len(first.linear), len(first.values)
     if size <= len(chip.qubits) and couplers <= len(chip.couplers):
-        if _is_dense(loads[0]) and (found := _on_cliques(chip, loads)):
+        if is_dense(first) and (found := _on_cliques(chip, loads)):
             return found
-        sparse = [loads[0], *takewhile(lambda load: not _is_dense(load), loads[1:])]
+        sparse = [loads[0], *takewhile(lambda load: not is_dense(load.model), loads[1:])]
         alone = [loads[0]._replace(links=np.ones(couplers), most_copies=1)]
         tries = [(sparse, 0.85), (sparse, 0.6), (alone, 0.6), (alone, 0.3)]  # each with a share of the qubits
         for some, fill in tries if chip.layout else ():
@@ -144,8 +144,8 @@ def share_out(needs: Array, most_copies: Sequence[int], room: float) -> list[int
     return copies
 
 
-def _is_dense(load: Load) -> bool:
-    return len(load.model.values) > _DENSE_COUPLERS * len(load.model.linear)
+def is_dense(model: Model) -> bool:
+    return len(model.values) > _DENSE_COUPLERS * len(model.linear)
 
 
 def _grown(chip: Chip, loads: Sequence[Load], fill: float, rng: np.random.Generator) -> list[Embedding]:

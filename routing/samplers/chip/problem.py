@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import dimod
 import numpy as np
 
-from routing.samplers.chip.embedding import Embedding
+from routing.samplers.chip.embedding import Embedding, is_dense
 from routing.support.arrays import Array, offsets, typical
 from routing.support.components import component_labels
 from routing.support.model import Model, side_by_side
@@ -96,8 +96,8 @@ def lay_out(placed: Sequence[Placed], chain_strength: float | None, rng: np.rand
     sharing = np.bincount(carried[~in_chain], minlength=len(couplings))
     on_links[~in_chain] = (couplings / sharing)[carried[~in_chain]]
     on_qubits = (biases / embedding.chain_lengths[0])[owner]
-    if not are_costs:
-        # Most of these variables are off. A qubit that offsets its own links then feels no pull away from its chain.
+    # Most of a dense model's variables are off. If each qubit offsets its own links, such a chain feels no strain.
+    if not are_costs and is_dense(placed[0].model):
         offsetting = np.bincount(links[~in_chain].ravel(), np.repeat(on_links[~in_chain], 2), len(owner))
         on_qubits = (model.linear / 2 / embedding.chain_lengths[0])[owner] + offsetting
 

@@ -117,10 +117,8 @@ _TWO_WAY = {
         patience=8,
         stall=10,
     ),
-    **{
-        each: replace(each, cap=0.5, gap_cap=0.5, step=0.12, momentum=0.9, top_gain=4.0, first_penalty=0.4)
-        for each in (FRESH, CHIP)
-    },
+    FRESH: replace(FRESH, cap=0.5, gap_cap=0.5, step=0.12, momentum=0.9, top_gain=4.0, first_penalty=0.4),
+    CHIP: replace(CHIP, cap=0.5, gap_cap=0.5, step=0.2, momentum=0.92, top_gain=6.0, first_penalty=0.4),
 }
 
 
