@@ -37,7 +37,7 @@ def anneal(result: Result, *, miles: bool = False) -> dict[str, Any]:
             _frame(result, frame, write_cost, has_blocks=bool(pieces[frame.piece]["blocks"]))
             for frame in kept
         ],
-        "outcome": f"The best route of all is {write_cost(trace.cost)}"
+        "outcome": f"The best route of all is {write_cost(result.annealed.cost)}"
         if result.annealed
         else "No read held a route",
         "bestRoutes": [
