@@ -45,9 +45,7 @@ class Formulation(ABC):
     )
     variable_order: ClassVar[str] = "from west to east"  # of the first column of `positions`
     qubits_per_variable: ClassVar[float] = 10  # what a usual model needs on a chip, with some to spare
-    guessable_size: ClassVar[int] = (
-        12  # in pieces no larger than this, random bits do about as well as annealing
-    )
+    guessable_size: ClassVar[int] = 12  # in pieces this small, random bits do about as well as annealing
     blank_read_is_route: ClassVar[bool] = False  # whether a state with every variable off can hold one
     takes_negative_cycles: ClassVar[bool] = True
 

@@ -23,6 +23,7 @@ class Undirected(EdgeFormulation):
     """
 
     qubits_per_variable = 3.0
+    guessable_size = 20
 
     def __init__(self, graph: Graph, *, end_variables: bool = False) -> None:
         super().__init__(graph)

@@ -120,6 +120,9 @@ def warns_of_random_bits(result):
 
 def test_models_so_small_that_random_bits_would_do_are_said_to_be(la_serena):
     assert warns_of_random_bits(routing.compare(la_serena, *FAR, formulation="blocks", budget=16, sweeps=30))
+    assert warns_of_random_bits(
+        routing.compare(la_serena, *FAR, formulation="undirected", budget=20, time_limit=5, seed=1)
+    )
     assert warns_of_random_bits(routing.compare(grid(3, 1, one_way=0, missing=0), 0, 8, formulation="blocks"))
 
 
