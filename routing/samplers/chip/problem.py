@@ -96,8 +96,10 @@ def lay_out(placed: Sequence[Placed], chain_strength: float | None, rng: np.rand
     sharing = np.bincount(carried[~in_chain], minlength=len(couplings))
     on_links[~in_chain] = (couplings / sharing)[carried[~in_chain]]
     on_qubits = (biases / embedding.chain_lengths[0])[owner]
-    # Most of a dense model's variables are off. If each qubit offsets its own links, such a chain feels no strain.
-    if not are_costs and is_dense(placed[0].model):
+    # Where the biases mostly offset the couplers, most variables are off. If each qubit offsets its own links, such
+    # a chain feels no strain. In a spin glass the same shares would tear the chains apart.
+    is_mostly_off = np.abs(model.linear / 2).sum() < np.abs(biases).sum()
+    if not are_costs and is_mostly_off and is_dense(placed[0].model):
         offsetting = np.bincount(links[~in_chain].ravel(), np.repeat(on_links[~in_chain], 2), len(owner))
         on_qubits = (model.linear / 2 / embedding.chain_lengths[0])[owner] + offsetting
 
