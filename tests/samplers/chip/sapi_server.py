@@ -6,6 +6,7 @@ import os
 import random
 import threading
 import time
+import uuid
 import zlib
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -188,7 +189,8 @@ def sapi_server():
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.service = Service()
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        address = f"http://127.0.0.1:{server.server_port}/sapi/"
+        # Ocean keeps an address's solvers on disk for an hour, and ports are reused.
+        address = f"http://127.0.0.1:{server.server_port}/{uuid.uuid4().hex}/sapi/"
         try:
             with mock.patch.dict(os.environ, DWAVE_API_ENDPOINT=address, DWAVE_API_TOKEN=TOKEN):
                 yield server.service
